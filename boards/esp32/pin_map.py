@@ -1,0 +1,29 @@
+"""The classic ESP32 (WROOM or WROVER); the S3 and C3 differ. The validator reads this, on host and board."""
+
+PIN_MAP = {
+    "name": "esp32",
+    "platform": "esp32",
+    "outputs": (25, 26, 27, 32, 33, 18, 19, 23),
+    # Two reserved pins are harmless in these roles alone: an LED to ground leaves 2 low at boot,
+    # and what 14 sends at boot does not reach the bus while DE is low.
+    "defaults": {
+        "sda_pin": 21,
+        "scl_pin": 22,
+        "fault_relay_pin": 13,
+        "led_pin": 2,
+        "tx_pin": 14,
+        "rx_pin": 35,
+        "de_pin": 4,
+    },
+    "general": (4, 13, 18, 19, 21, 22, 23, 25, 26, 27, 32, 33),
+    "input_only": (34, 35, 36, 39),
+    "reserved": (
+        ("is a flash pin", (6, 7, 8, 9, 10, 11, 16, 17)),
+        ("is a strapping pin, read at boot", (0, 2, 5, 12, 15)),
+        ("carries the console", (1, 3)),
+        ("toggles during boot", (14,)),
+    ),
+    # Any pin can reach any peripheral.
+    "units": {"sda_pin": ((0, None, None),), "tx_pin": ((1, None, None),)},
+    "pwm_repeats_every": 0,
+}

@@ -1,0 +1,138 @@
+"""Decides what to trust, and from that the L20 which the lamps must answer."""
+
+from portalux.control.clock_check import DAYLIGHT_LUX, ClockCheck, ceiling_lux
+from portalux.control.health import Latch, SensorHealth, lasted_s
+from portalux.control.outlook import Outlook
+from portalux.control.status import Status, alarm_bit
+from portalux.control.window import Window
+from portalux.hints import Table
+from portalux.reading import Reading
+
+_LUX_ALARMS = [alarm_bit("lux_" + name) for name in ("missing", "absurd", "saturated", "frozen", "covered", "zero")]
+_METER_ALARMS = [alarm_bit("meter_" + name) for name in ("fault", "fault", "saturated", "fault", "fault", "fault")]
+_DISAGREES, _NO_DAYLIGHT = alarm_bit("meter_disagrees"), alarm_bit("no_daylight")
+
+_HIGHEST_LUX, _HIGHEST_L20 = 250000.0, 200000.0
+_DAYLIGHT_L20 = 100.0
+_NIGHT_LUX = 50.0  # what is passed on of lamps and lightning at night
+_NIGHT_L20_PER_LUX = 0.04
+_LONGEST_NIGHT_S = 20 * 3600
+_DARKEST_L20_SHARE = 0.002  # of the brightest
+_METER_MARGIN = 1.02
+# The meter's doubt grows while it is outside these ratios to the estimate, and faster when far below.
+_AGREEMENT = (0.67, 1.8)
+_FAR_BELOW, _FAR_BELOW_HASTE = 0.4, 6
+_DISAGREE_S = 1800
+_SUN_SURELY_HIDDEN = 0.95
+_LOWEST_CLOUD_ELEVATION, _LOWEST_CLOUD_INCIDENCE = 5.0, 0.02
+_SKY_MEMORY_S = 600
+
+
+class Demand:
+    """Each `update` fills in the status from `mode` to `safe_l20`."""
+
+    def __init__(self, site: Table, worst_ratios: list[float]) -> None:
+        self._calibration: float = site["lux"]["calibration"]
+        self._design_l20: float = site["portal"]["design_l20"]
+        self._worst_ratios = worst_ratios
+        self.lux = SensorHealth(_LUX_ALARMS, _HIGHEST_LUX, DAYLIGHT_LUX)
+        self.meter = SensorHealth(_METER_ALARMS, _HIGHEST_L20, _DAYLIGHT_L20)
+        self.clock = ClockCheck()
+        self.trusted_lux: float | None = None  # calibrated; None unless sensor and clock are both trusted
+        self._disagreement = Latch(600)
+        self._doubt_s = 0
+        self._dark_s = -1
+        self._cloudiness: float | None = None
+
+    def update(
+        self, status: Status, elapsed_s: int, lux: Reading, meter: Reading | None, outlook: Outlook | None, window: Window
+    ) -> None:
+        sensor = self.lux
+        sensor.update(lux, elapsed_s, outlook.darkest_lux / self._calibration if outlook and not self.clock.alarm else 0)
+        value = None if sensor.value is None else sensor.value * self._calibration
+        self.clock.update(status.utc_s, elapsed_s, None if sensor.is_frozen else value, outlook)
+        if self.clock.alarm:
+            outlook = None
+        status.alarms = sensor.alarm | self.clock.alarm | window.alarm
+        self.trusted_lux = value if outlook and not sensor.alarm else None
+        self._dark_s = lasted_s(self._dark_s, not outlook and (value is None or value < DAYLIGHT_LUX), elapsed_s)
+
+        hidden = None
+        if outlook:
+            hidden = self._with_clock(status, value, outlook, window.gain)
+        else:
+            self._without_clock(status, value, window.gain)
+        status.glare = bool(outlook and outlook.sun_in_cone and (hidden is None or hidden < _SUN_SURELY_HIDDEN))
+        self._describe_sky(status, elapsed_s, hidden, outlook)
+        if meter:
+            self._with_meter(status, elapsed_s, meter, outlook)
+
+    def _with_clock(self, status: Status, lux: float | None, outlook: Outlook, gain: float) -> float | None:
+        """Returns the chance that cloud hides the sun, if the sensor can tell."""
+        l20 = safe_l20 = 0.0
+        hidden = None
+        if lux is not None and outlook.is_night:
+            l20 = safe_l20 = _NIGHT_L20_PER_LUX * min(lux, _NIGHT_LUX)
+        elif lux is not None and not self.lux.is_frozen:
+            lux = min(lux, ceiling_lux(outlook))
+            l20, safe_l20, hidden = outlook.estimate(lux * gain)
+            if gain > 1.0:
+                # More lux can mean less L20, as when it turns bright cloud into sun behind a wall.
+                safe_l20 = max(safe_l20, outlook.estimate(lux)[1])
+        if self.lux.alarm:
+            status.mode = "model"
+            status.l20, status.safe_l20 = max(l20, outlook.brightest_l20), max(safe_l20, outlook.brightest_l20)
+            # A saturated reading is a lower bound: it can show sun, never cloud.
+            if self.lux.alarm != self.lux.saturated or hidden is None or hidden > 0.5:
+                return None
+        else:
+            status.mode, status.l20, status.safe_l20 = "auto", l20, safe_l20
+        return hidden if outlook.sensor_incidence > _LOWEST_CLOUD_INCIDENCE else None
+
+    def _without_clock(self, status: Status, lux: float | None, gain: float) -> None:
+        # With no sun to check it against, a covered sensor shows only as a night that does not end.
+        if self._dark_s > _LONGEST_NIGHT_S and not self.lux.alarm:
+            status.alarms |= _NO_DAYLIGHT
+        elif lux is not None and not self.lux.alarm:
+            status.mode = "sensor"
+            status.l20 = status.safe_l20 = lux * gain * self._worst_ratios[status.snow]
+            return
+        status.mode = "safe"
+        status.l20 = status.safe_l20 = self._design_l20
+
+    def _describe_sky(self, status: Status, elapsed_s: int, hidden: float | None, outlook: Outlook | None) -> None:
+        if not outlook or hidden is None or outlook.sun.elevation < _LOWEST_CLOUD_ELEVATION:
+            status.cloud = self._cloudiness = None
+            status.sky = "night" if outlook and outlook.sun.elevation < 0.0 else "unknown"
+            return
+        status.cloud = cloud = 1 if hidden > 0.5 else 0
+        recent = self._cloudiness
+        recent = cloud if recent is None else recent + (cloud - recent) * elapsed_s / (elapsed_s + _SKY_MEMORY_S)
+        self._cloudiness = recent
+        status.sky = "overcast" if cloud and recent > 0.9 else "clear" if not cloud and recent < 0.1 else "broken"
+
+    def _with_meter(self, status: Status, elapsed_s: int, reading: Reading, outlook: Outlook | None) -> None:
+        meter = self.meter
+        meter.update(reading, elapsed_s, _DARKEST_L20_SHARE * outlook.brightest_l20 * bool(outlook.darkest_lux) if outlook else 0)
+        status.alarms |= meter.alarm
+        measured = meter.value
+        if measured is None or meter.is_frozen:
+            return
+        if outlook and outlook.is_night and self.trusted_lux is not None:
+            measured = min(measured, _NIGHT_L20_PER_LUX * DAYLIGHT_LUX / 2)  # clock and sensor agree that it is night
+        if status.mode == "auto" and not meter.alarm and max(measured, status.l20) > _DAYLIGHT_L20:
+            self._cross_check(measured, status.l20, elapsed_s)
+        status.alarms |= self._disagreement.alarm
+        if meter.alarm or self._disagreement.alarm:
+            status.l20, status.safe_l20 = max(status.l20, measured), max(status.safe_l20, _METER_MARGIN * measured)
+        else:
+            status.mode, status.l20, status.safe_l20 = "meter", measured, _METER_MARGIN * measured
+
+    def _cross_check(self, measured: float, estimated: float, elapsed_s: int) -> None:
+        elapsed_s = min(elapsed_s, _DISAGREE_S // (2 * _FAR_BELOW_HASTE))  # one reading is never "for long"
+        if _AGREEMENT[0] * estimated <= measured <= _AGREEMENT[1] * estimated:
+            self._doubt_s = max(0, self._doubt_s - elapsed_s)
+        else:
+            haste = _FAR_BELOW_HASTE if measured < _FAR_BELOW * estimated else 1
+            self._doubt_s = min(_DISAGREE_S, self._doubt_s + haste * elapsed_s)
+        self._disagreement.update(_DISAGREES if self._doubt_s >= _DISAGREE_S else 0, elapsed_s)

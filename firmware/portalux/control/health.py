@@ -1,0 +1,96 @@
+"""Whether a sensor is to be believed. Faults are raised at once and withdrawn slowly."""
+
+from portalux.reading import SATURATED, Reading
+
+_LONGEST_S = 1_000_000  # timers stop here, so that they stay small integers
+_GRACE_S = 3  # a lost reading or two is bridged with the last good one
+_DARK_S = 120  # shorter than the hold, so that the lamps have not yet begun to fall
+_FROZEN_S, _FROZEN_READINGS = 600, 5  # both, so that a coarse log is not a frozen sensor
+_LONGEST_RECOVERY_S = 900
+_FORGIVEN_AFTER_S = 3600
+
+
+def lasted_s(so_far_s: int, holds: bool, elapsed_s: int) -> int:
+    """How long a condition has held since it was first seen; -1 while it does not."""
+    if not holds:
+        return -1
+    return 0 if so_far_s < 0 else min(so_far_s + elapsed_s, _LONGEST_S)
+
+
+class Latch:
+    """Keeps an alarm until its cause has been gone for a while, and twice as long after each relapse."""
+
+    def __init__(self, recovery_s: int = 60) -> None:
+        self.alarm = 0
+        self._shortest_s = self._recovery_s = recovery_s
+        self._well_s = _FORGIVEN_AFTER_S
+
+    def update(self, fault: int, elapsed_s: int) -> int:
+        if fault:
+            if not self.alarm:
+                relapse = self._well_s < _FORGIVEN_AFTER_S
+                self._recovery_s = min(2 * self._recovery_s, _LONGEST_RECOVERY_S) if relapse else self._shortest_s
+            self.alarm, self._well_s = fault, -1
+        elif self._well_s < _FORGIVEN_AFTER_S:
+            self._well_s = lasted_s(self._well_s, True, elapsed_s)
+            if self._well_s >= self._recovery_s:
+                self.alarm = 0
+        return self.alarm
+
+
+class SensorHealth:
+    """Watches a lux sensor or a luminance meter.
+
+    `alarms` are the bits for: missing, absurd, saturated, frozen, covered, zero.
+    `highest` is more than any sky gives. A value above `daylight` cannot be a steady lamp.
+    """
+
+    def __init__(self, alarms: list[int], highest: float, daylight: float) -> None:
+        self._missing, self._absurd, self.saturated, self._frozen, self._covered, self._zero = alarms
+        self._highest, self._daylight = highest, daylight
+        self._latch = Latch()
+        self.value: float | None = None  # the last reading that could be true, whether trusted or not
+        self.alarm = 0
+        self.is_frozen = False
+        self._silent_s = self._same_s = self._same_count = self._dark = 0
+        self._dark_s = -1
+
+    def update(self, reading: Reading, elapsed_s: int, darkest: float) -> None:
+        """`darkest` is the least that any sky would give now, or 0 if that is not known."""
+        value = reading.value
+        # Loggers show a little below zero in the dark. NaN fails the comparison.
+        if value is None or not -20.0 <= value <= self._highest:
+            self._silent_s = min(self._silent_s + elapsed_s, _LONGEST_S)
+            if self._silent_s <= _GRACE_S and self.value is not None:
+                return
+            self.value = None
+            fault = self._missing if value is None else self._absurd
+        else:
+            value = value if value > 0.0 else 0.0
+            self._silent_s = 0
+            self._check_frozen(value, reading.status == SATURATED, elapsed_s, darkest)
+            self._check_dark(value, elapsed_s, darkest)
+            self.value = value
+            fault = self._dark or (self._frozen if self.is_frozen else 0)
+            if reading.status == SATURATED:
+                fault = self.saturated
+        self.alarm = self._latch.update(fault, elapsed_s)
+
+    def _check_frozen(self, value: float, saturated: bool, elapsed_s: int, darkest: float) -> None:
+        if value != self.value or saturated:
+            self._same_s = self._same_count = 0
+            self.is_frozen = False
+        elif not self.is_frozen and (darkest or value > self._daylight):
+            self._same_s += elapsed_s
+            self._same_count += 1
+            self.is_frozen = self._same_s >= _FROZEN_S and self._same_count >= _FROZEN_READINGS
+
+    def _check_dark(self, value: float, elapsed_s: int, darkest: float) -> None:
+        if self._dark:
+            # Night proves nothing: only light clears this fault.
+            if value > (2.0 * darkest if darkest else self._daylight) and value > 0.1 * self._daylight:
+                self._dark, self._dark_s = 0, -1
+        else:
+            self._dark_s = lasted_s(self._dark_s, value < darkest, elapsed_s)
+            if self._dark_s >= _DARK_S:
+                self._dark = self._zero if value < 1.0 else self._covered

@@ -1,0 +1,133 @@
+"""The portal's geometry: what the sensor and the driver's 20° cone receive from sun, sky and terrain."""
+
+from math import cos, degrees, pi, radians
+
+from portalux.control.dome import Dome, new_weights
+from portalux.control.hypotheses import MIXES, STANDARD_SKIES
+from portalux.daylight import cie_skies
+from portalux.daylight.plane import Plane
+from portalux.daylight.sun import Sun, direction, sun_at
+from portalux.hints import Numbers, Slices, Table
+
+_COS_CONE = cos(radians(10.3))  # half the cone, and half the sun's disc
+_SHADOW_CROSSING_DEGREES = 6.0  # a terrain shadow takes this much of the sun's height to cross a surface
+_SKY_SAMPLES_DEGREES = (-4.5, 0.0, 4.5)  # across the visible sky
+# Skylight is worked out once for each cell of sun positions.
+_CELL_HEIGHT_DEGREES, _CELL_WIDTH_DEGREES = 1.5, 2.0
+
+
+def plane_of(section: Table) -> Plane:
+    return Plane(section["tilt"], section["azimuth"], section["horizon"])
+
+
+class Cover:
+    """The scene's reflectances, bare or under snow."""
+
+    def __init__(self, site: Table, snow_reflectance: float) -> None:
+        surfaces = site["surface"]
+        reflectances = [max(one["reflectance"], snow_reflectance if one["holds_snow"] else 0.0) for one in surfaces]
+        scale = site["model"]["scene_scale"] / pi
+        self.l20_per_lux = [scale * one["share"] * value for one, value in zip(surfaces, reflectances)]
+        # The terrain out of sight is taken to be like the gentler surfaces in sight.
+        ground = [(one["share"], value) for one, value in zip(surfaces, reflectances) if one["tilt"] <= 60]
+        area = sum([share for share, _ in ground])
+        self.terrain_reflectance: float = (
+            sum([share * value for share, value in ground]) / area if area else max(0.1, snow_reflectance)
+        )
+        self.sky_weights = new_weights()  # L20 for each cd/m² in each patch of sky
+        self.l20_from_terrain = 0.0  # for each lux of horizontal daylight
+
+
+class Scene:
+    """Run `build()` to its end before anything else. `cells_kept` bounds the memory of past skylight."""
+
+    def __init__(self, site: Table, cells_kept: int = 1) -> None:
+        portal = site["portal"]
+        self.sensor = plane_of(site["lux"])
+        self.surfaces = [plane_of(surface) for surface in site["surface"]]
+        self.covers = (Cover(site, 0.0), Cover(site, site["snow"]["reflectance"]))
+        self.sky_share: float = portal["sky_share"] * site["model"]["scene_scale"]
+        self.sky_points = [
+            direction(portal["sky_elevation"], portal["heading"] + aside) for aside in _SKY_SAMPLES_DEGREES
+        ]
+        self._axis = direction(degrees(portal["gradient_percent"] / 100), portal["heading"])
+        self.dome = Dome()
+        self.sensor_weights = new_weights()
+        self.sensor_sky_view = 1.0
+        self._cells: dict[int, list[tuple[float, float, float]]] = {}
+        self._cells_kept = cells_kept
+        self.skylight: list[tuple[float, float, float]] = []
+
+    def build(self) -> Slices:
+        yield from self.dome.build()
+        yield from self.dome.view(self.sensor, self.sensor_weights)
+        self.sensor_sky_view = min(1.0, sum(self.sensor_weights) / pi)
+        weights = new_weights()
+        for index, surface in enumerate(self.surfaces):
+            yield from self.dome.view(surface, weights)
+            terrain_view = max(0.0, 1.0 - sum(weights) / pi)
+            for cover in self.covers:
+                gain, total = cover.l20_per_lux[index], cover.sky_weights
+                cover.l20_from_terrain += gain * terrain_view * cover.terrain_reflectance
+                for patch, weight in enumerate(weights):
+                    total[patch] += gain * weight
+                yield
+
+    def sensor_from_terrain(self, snow: bool) -> float:
+        """Lux on the sensor for each lux of horizontal daylight. Never nothing, even at the foot of a shaft."""
+        return max(0.001, (1.0 - self.sensor_sky_view) * self.covers[snow].terrain_reflectance)
+
+    def l20_from_sun(self, sun: Sun, snow: bool) -> float:
+        """L20 for each lux of direct sunlight, measured facing the sun."""
+        l20 = 0.0
+        for surface, gain in zip(self.surfaces, self.covers[snow].l20_per_lux):
+            incidence = surface.incidence(sun)
+            if incidence:
+                sunlit = 0.5 + surface.clearance(sun) / _SHADOW_CROSSING_DEGREES
+                if sunlit > 0.0:
+                    l20 += gain * incidence * (sunlit if sunlit < 1.0 else 1.0)
+        return l20
+
+    def sun_in_cone(self, sun: Sun) -> bool:
+        """A cone with no sky in it has the hill between driver and sun."""
+        if not self.sky_share or sun.elevation < -0.9:  # refraction lifts the disc into view from there
+            return False
+        east, north, up = self._axis
+        return east * sun.east + north * sun.north + up * sun.up > _COS_CONE
+
+    def visible_sky(self, sky: int, sun: Sun) -> float:
+        """The mean luminance of the sky in the cone, on the scale of `Dome.gather`."""
+        total = 0.0
+        for east, north, up in self.sky_points:
+            total += cie_skies.relative_luminance(sky, up, east * sun.east + north * sun.north + up * sun.up)
+        return total / len(self.sky_points)
+
+    def update_skylight(self, sun: Sun, snow: bool) -> Slices:
+        """Set `skylight`: for each hypothesis, what one lux of horizontal skylight gives.
+
+        The three parts are lux on the sensor, L20 from the surfaces, and L20 from the visible sky.
+        """
+        row, column = int(max(0.0, sun.elevation) / _CELL_HEIGHT_DEGREES), int(sun.azimuth / _CELL_WIDTH_DEGREES)
+        cell = (row * 256 + column) * 2 + snow
+        if cell not in self._cells:
+            if len(self._cells) >= self._cells_kept:
+                self._cells.clear()
+            centre = sun_at(min(90.0, (row + 0.5) * _CELL_HEIGHT_DEGREES), (column + 0.5) * _CELL_WIDTH_DEGREES)
+            skylight: list[tuple[float, float, float]] = []
+            yield from self.work_out_skylight(centre, snow, skylight)
+            self._cells[cell] = skylight
+        self.skylight = self._cells[cell]
+
+    def work_out_skylight(self, sun: Sun, snow: bool, skylight: list[tuple[float, float, float]]) -> Slices:
+        sums: list[float] = []
+        yield from self.dome.gather(sun, STANDARD_SKIES, self.sensor_weights, self.covers[snow].sky_weights, sums)
+        levels = sums[0::3]
+        visible = [self.sky_share and self.sky_share * self.visible_sky(sky, sun) for sky in STANDARD_SKIES]
+        yield
+        parts = [[value / level for value, level in zip(part, levels)] for part in (sums[1::3], sums[2::3], visible)]
+        for mix in MIXES:
+            skylight.append((_dot(mix, parts[0]), _dot(mix, parts[1]), _dot(mix, parts[2])))
+
+
+def _dot(weights: Numbers, values: Numbers) -> float:
+    return sum([weight * value for weight, value in zip(weights, values) if weight])

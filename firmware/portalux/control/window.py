@@ -1,0 +1,63 @@
+"""Learns how much light the sensor's window has lost, from clear spells."""
+
+from portalux.control.outlook import Outlook
+from portalux.control.status import alarm_bit
+
+LOWEST_TRANSMISSION = 0.5  # so the reading is never more than doubled
+# A clear spell is told by its smoothness alone, which dirt does not change.
+_SPELL_S, _SPELL_SAMPLES = 900, 4
+_LONGEST_PAUSE_S = 660
+_SMOOTH_STEP, _SMOOTH_SPAN = 0.015, 0.06
+_SPELL_RATIOS = (0.42, 1.3)  # anything darker is a smooth overcast
+_LOWEST_ELEVATION, _LOWEST_INCIDENCE = 10.0, 0.17
+# Thin cloud can be smooth too, but only ever darker. So believe a bright spell fast and a dim one slowly.
+_RISE, _FALL = 0.5, 0.05
+_CLEAN, _MADE_UP_IN_FULL = 0.93, 0.85  # haze alone moves a clear sky by some percent
+_ASK_BELOW, _CONTENT_ABOVE = 0.76, 0.85
+_DIRTY = alarm_bit("window_dirty")
+
+
+class Window:
+    def __init__(self, transmission: float = 1.0) -> None:
+        self.alarm = 0
+        self._set(transmission)
+        self._best_today = self._first = self._last = self._sum = 0.0
+        self._count = self._spell_s = 0
+
+    def _set(self, transmission: float) -> None:
+        self.transmission = transmission = max(LOWEST_TRANSMISSION, min(1.0, transmission))
+        share = min(1.0, max(0.0, (_CLEAN - transmission) / (_CLEAN - _MADE_UP_IN_FULL)))
+        self.gain = 1.0 + share * (1.0 / transmission - 1.0)
+        if transmission < _ASK_BELOW:
+            self.alarm = _DIRTY
+        elif transmission > _CONTENT_ABOVE:
+            self.alarm = 0
+
+    def sample(self, lux: float | None, outlook: Outlook, elapsed_s: int) -> None:
+        """Call once a minute at most. `lux` is None unless both the sensor and the clock are trusted."""
+        if outlook.sun.elevation < _LOWEST_ELEVATION:
+            self._best_today = 0.0
+            lux = None
+        if lux is None or outlook.sensor_incidence < _LOWEST_INCIDENCE or outlook.snow:
+            self._count = 0
+            return
+        ratio = lux / outlook.cloudless_lux
+        smooth = abs(ratio - self._last) < _SMOOTH_STEP * ratio and abs(ratio - self._first) < _SMOOTH_SPAN * ratio
+        if self._count and smooth and elapsed_s <= _LONGEST_PAUSE_S:
+            self._spell_s += elapsed_s
+        else:
+            self._first, self._sum, self._count, self._spell_s = ratio, 0.0, 0, 0
+        self._last = ratio
+        self._sum += ratio
+        self._count += 1
+        if self._spell_s >= _SPELL_S and self._count >= _SPELL_SAMPLES:
+            self._learn(self._sum / self._count)
+            self._count = 0
+
+    def _learn(self, ratio: float) -> None:
+        if _SPELL_RATIOS[0] < ratio < _SPELL_RATIOS[1]:
+            self._best_today = best = max(self._best_today, ratio)
+            if ratio > self.transmission:
+                self._set(self.transmission + _RISE * (ratio - self.transmission))
+            elif best < self.transmission:
+                self._set(self.transmission + _FALL * (best - self.transmission))

@@ -1,0 +1,109 @@
+"""From the threshold's level to each output's duty: zone curves, the fall limit, and the staging of banks."""
+
+from math import pow
+
+from portalux.hints import Table
+
+FALL_PER_MINUTE = 0.55  # the promise is a half; this leaves room for rounding and a late step
+_DROP_BELOW = 0.9  # a bank goes off when the others can do its work with this much to spare
+_SETTLE_S = 60
+
+
+def share_of_threshold(portal: Table, zone: str, distance_m: float) -> float:
+    """A zone's level over Lth, at a distance from that zone's start."""
+    if zone == "threshold":
+        # Level through the first half of the stopping distance, then straight down to 0.4.
+        return float(min(1.0, max(0.4, 1.6 - 1.2 * distance_m / portal["stopping_distance_m"])))
+    if zone == "transition":
+        return pow(1.9 + distance_m * 3.6 / portal["speed_kmh"], -1.4)  # the CIE curve, in seconds of travel
+    return 0.0
+
+
+class Zone:
+    """The outputs that light one stretch of road. They are its banks, and come on smallest first."""
+
+    def __init__(self, site: Table, indices: list[int]) -> None:
+        portal, outputs = site["portal"], site["output"]
+        self.indices = [index for _, index in sorted([(outputs[index]["full_cd_m2"], index) for index in indices])]
+        self.kind: str = outputs[indices[0]]["zone"]
+        self.distance_m: float = outputs[indices[0]]["distance_m"]
+        self.share = share_of_threshold(portal, self.kind, self.distance_m)
+        self.night_cd_m2: float = portal["night_cd_m2"]
+        self.day_cd_m2: float = portal["exit_cd_m2" if self.kind == "exit" else "interior_cd_m2"]
+        self._banks: list[tuple[int, float, float]] = []
+        # What the first n banks give together, at most and at least.
+        self.most_cd_m2, self.least_cd_m2 = [0.0], [0.0]
+        for index in self.indices:
+            full, min_duty = outputs[index]["full_cd_m2"] * portal["maintenance_factor"], outputs[index]["min_duty"]
+            self._banks.append((index, full, float(min_duty)))
+            self.most_cd_m2.append(self.most_cd_m2[-1] + full)
+            self.least_cd_m2.append(self.least_cd_m2[-1] + full * min_duty)
+        self.capacity_cd_m2 = self.most_cd_m2[-1]
+        self.restart()
+
+    def restart(self) -> None:
+        self.level_cd_m2 = 0.0
+        self._banks_on = 1
+        self._at_least_s = self._settling_s = 0
+
+    def needed_cd_m2(self, threshold_cd_m2: float, daytime: float) -> float:
+        """`daytime` runs from 0 at night to 1 by day."""
+        floor = self.night_cd_m2 + daytime * (self.day_cd_m2 - self.night_cd_m2)
+        level = self.share * threshold_cd_m2
+        return level if level > floor else floor
+
+    def drive(self, needed_cd_m2: float, elapsed_s: int, fall: float, duties: list[float]) -> None:
+        """Rise at once; sink to no less than `fall` times the last level."""
+        if self._settling_s:
+            self._settling_s = max(0, self._settling_s - elapsed_s)
+            fall = 1.0
+        level = self.level_cd_m2 * fall
+        if needed_cd_m2 > level:
+            level = needed_cd_m2 if needed_cd_m2 < self.capacity_cd_m2 else self.capacity_cd_m2
+        if len(self._banks) == 1:
+            index, full, min_duty = self._banks[0]
+            duty = level / full
+            duties[index] = duty if duty > min_duty else min_duty
+        else:
+            level = self._stage(level, elapsed_s)
+            self._share_out(level, duties)
+        self.level_cd_m2 = level
+
+    def _stage(self, level: float, elapsed_s: int) -> float:
+        most, least, on = self.most_cd_m2, self.least_cd_m2, self._banks_on
+        while level > most[on]:
+            on += 1
+        at_least = on == self._banks_on and level <= least[on] and self.level_cd_m2 <= least[on]
+        self._at_least_s = min(_SETTLE_S, self._at_least_s + elapsed_s) if at_least else 0
+        while on > 1 and level < _DROP_BELOW * most[on - 1] and not self._settling_s:
+            if level < least[on]:
+                # The drivers cannot dim this far, so going off is a step. It gets a minute to itself
+                # on either side, and the other banks take up as much of it as they can.
+                if self._at_least_s < _SETTLE_S:
+                    break
+                level, self._settling_s, self._at_least_s = min(least[on], most[on - 1]), _SETTLE_S, 0
+            on -= 1
+        self._banks_on = on
+        return level
+
+    def _share_out(self, level: float, duties: list[float]) -> None:
+        spare = level - self.least_cd_m2[self._banks_on]
+        at_capacity = level >= self.capacity_cd_m2
+        for place, (index, full, min_duty) in enumerate(self._banks):
+            if place >= self._banks_on:
+                duties[index] = 0.0
+            elif at_capacity:
+                duties[index] = 1.0
+            else:
+                duties[index] = min(1.0, min_duty + spare / full) if spare > 0.0 else min_duty
+                spare -= full * (1.0 - min_duty)
+
+
+def zones_of(site: Table) -> list[Zone]:
+    """Outputs with the same zone and distance are banks of one."""
+    places = [(output["zone"], output["distance_m"]) for output in site["output"]]
+    return [
+        Zone(site, [index for index, other in enumerate(places) if other == place])
+        for first, place in enumerate(places)
+        if places.index(place) == first
+    ]

@@ -1,0 +1,1 @@
+"""Sun, clear skies and sky luminance: plain functions with no state."""

@@ -1,0 +1,1 @@
+"""The controller on a board: loop, outputs, console, Modbus and storage."""

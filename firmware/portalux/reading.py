@@ -1,0 +1,18 @@
+"""What a sensor hands to the controller: a value and how far to believe it."""
+
+GOOD = "good"
+SATURATED = "saturated"  # at least this bright
+STALE = "stale"  # the chip answers but has no fresh result: just configured, or it has reset itself
+ABSENT = "absent"  # no answer, or one that fails its checks
+
+
+class Reading:
+    """`value` is None unless `status` is GOOD or SATURATED."""
+
+    def __init__(self, value: float | None, status: str = GOOD) -> None:
+        self.value = value
+        self.status = status
+
+
+NO_READING = Reading(None, ABSENT)
+NOT_YET = Reading(None, STALE)

@@ -1,0 +1,211 @@
+"""The one site validator, for host and board. It refuses a site or returns it with every default filled in."""
+
+from portalux import site_keys as keys
+from portalux.hints import Any, Table
+from portalux.site_pins import assign_pins
+from portalux.utc import days_in_month
+
+
+class SiteError(ValueError):
+    """The message names the key and the cure."""
+
+
+def validate(given: Any, pin_map: Table) -> Table:
+    """Check a parsed site file against a board's pin map."""
+    if not isinstance(given, dict):
+        raise SiteError("the site must be a table of keys; start from `portalux init`")
+    version = given.get("format")
+    if isinstance(version, int) and version > keys.FORMAT:
+        raise SiteError("format %d is newer than this release reads; update Portalux" % version)
+    site = _section(given, keys.TOP, "", list(keys.SECTIONS))
+    for name, rows in keys.SECTIONS.items():
+        if name in keys.LISTS:
+            site[name] = _sections(given.get(name), rows, name)
+        else:
+            site[name] = _section(given.get(name, {}), rows, name + ".", [])
+    _complete_portal(site["portal"])
+    _complete_scene(site)
+    _complete_chips(site)
+    _complete_outputs(site)
+    problem = assign_pins(site, pin_map)
+    if problem:
+        raise SiteError(problem)
+    return site
+
+
+def _sections(given: Any, rows: tuple[Any, ...], name: str) -> list[Table]:
+    if not isinstance(given, list) or not given:
+        raise SiteError("%s: at least one is needed, each under its own [[%s]] line" % (name, name))
+    if len(given) > keys.LISTS[name]:
+        raise SiteError("%s: there are %d; keep to %d at most" % (name, len(given), keys.LISTS[name]))
+    return [_section(one, rows, "%s[%d]." % (name, index + 1), []) for index, one in enumerate(given)]
+
+
+def _section(given: Any, rows: tuple[Any, ...], prefix: str, other_keys: list[str]) -> Table:
+    if not isinstance(given, dict):
+        raise SiteError("%s must be a section with keys under it" % prefix[:-1])
+    known = [row[0] for row in rows] + other_keys
+    for key in given:
+        if key not in known:
+            raise SiteError("%s%s is not a known key; %s" % (prefix, _shown(key, str), _suggestion(key, known)))
+    section = {}
+    for row in rows:
+        key, value = row[0], given.get(row[0])
+        if value is not None:
+            cure = _cure(value, row)
+            if cure:
+                raise SiteError("%s%s is %s; it must be %s" % (prefix, key, _shown(value, repr), cure))
+        elif row[2] is keys.REQUIRED:
+            wanted = "format = %d" % keys.FORMAT if key == "format" else _cure(None, row)
+            raise SiteError("%s%s is missing; add it, as %s" % (prefix, key, wanted))
+        section[key] = row[2] if value is None else value
+    return section
+
+
+def _shown(value: Any, as_text: Any) -> str:
+    text: str = as_text(value)
+    return text if len(text) <= 40 else text[:37] + "..."
+
+
+def _in_range(value: Any, row: tuple[Any, ...]) -> bool:
+    # NaN fails both comparisons.
+    return isinstance(value, (int, float)) and not isinstance(value, bool) and row[3] <= value <= row[4]
+
+
+def _cure(value: Any, row: tuple[Any, ...]) -> str:
+    """What the value should have been, or nothing if it is fine."""
+    kind = row[1]
+    if kind == "number":
+        return "" if _in_range(value, row) else "a number from %s to %s" % row[3:]
+    if kind == "whole":
+        return "" if _in_range(value, row) and isinstance(value, int) else "a whole number from %s to %s" % row[3:]
+    if kind == "flag":
+        return "" if isinstance(value, bool) else "true or false, without quotes"
+    if kind == "choice":
+        if isinstance(value, (str, int)) and value in row[3]:
+            return ""
+        return "one of " + ", ".join([repr(choice) for choice in sorted(row[3])])
+    if kind == "text":
+        if isinstance(value, str) and 0 < len(value) <= keys.MAX_NAME_LENGTH and _is_printable(value):
+            return ""
+        return "text in quotes, on one line, of 1 to %d characters" % keys.MAX_NAME_LENGTH
+    if kind == "date":
+        return "" if _is_date(value) else 'a month and day in quotes, such as "12-01"'
+    if isinstance(value, list) and len(value) <= keys.MAX_HORIZON_POINTS and all(_in_range(v, row) for v in value):
+        return ""
+    return "a list of at most %d elevations from -90 to 90" % keys.MAX_HORIZON_POINTS
+
+
+def _is_printable(text: str) -> bool:
+    return not any(ord(letter) < 32 or 127 <= ord(letter) < 160 for letter in text)
+
+
+def _is_date(value: Any) -> bool:
+    if not isinstance(value, str) or len(value) != 5 or value[2] != "-":
+        return False
+    if not all(digit in "0123456789" for digit in value[:2] + value[3:]):
+        return False
+    month = int(value[:2])
+    return 1 <= month <= 12 and 1 <= int(value[3:]) <= days_in_month(2000, month)
+
+
+def _suggestion(key: str, known: list[str]) -> str:
+    key = key[:40].lower()
+    homes = [name for name, rows in keys.SECTIONS.items() if key in [row[0] for row in rows]]
+    distance, nearest = min([(_edit_distance(key, name), name) for name in known])
+    if homes and distance:
+        return "it belongs under [%s]" % "] or [".join(sorted(homes))
+    longer = [name for name in known if key and name.startswith(key)]
+    if longer or distance <= max(1, len(nearest) // 3 + (len(nearest) > 3)):
+        return "did you mean %s?" % (longer[0] if longer else nearest)
+    return "remove it, or use one of " + ", ".join(sorted(known))
+
+
+def _edit_distance(one: str, other: str) -> int:
+    row = list(range(len(other) + 1))
+    for letter in one:
+        above, row = row, [row[0] + 1]
+        for index, other_letter in enumerate(other):
+            row.append(min(above[index] + (letter != other_letter), above[index + 1] + 1, row[index] + 1))
+    return row[-1]
+
+
+def default_k(speed_kmh: float) -> float:
+    """CIE 88's figures, from memory: 0.05 up to 60 km/h, 0.06 at 80 and 0.10 at 120."""
+    return round(max(0.05, 0.05 + 0.0005 * (speed_kmh - 60), 0.06 + 0.001 * (speed_kmh - 80)), 4)
+
+
+def stopping_distance_m(speed_kmh: float, gradient_percent: float = 0.0) -> float:
+    """One second to react, then braking on a wet road: about 60, 100 and 160 m at 60, 80 and 100 km/h."""
+    speed_m_s = speed_kmh / 3.6
+    friction = 0.36 - 0.00055 * speed_kmh
+    return speed_m_s + speed_m_s * speed_m_s / (2 * 9.81 * (friction + gradient_percent / 100))
+
+
+def _complete_portal(portal: Table) -> None:
+    if portal["k"] is None:
+        portal["k"] = default_k(portal["speed_kmh"])
+    if portal["interior_cd_m2"] is None:
+        # Within the usual 2-10 cd/m² (van Bommel, Road Lighting, 2015), more at speed.
+        by_speed = min(10, max(3, round(0.15 * portal["speed_kmh"] - 6, 1)))
+        portal["interior_cd_m2"] = max(by_speed, portal["night_cd_m2"])
+    if portal["exit_cd_m2"] is None:
+        portal["exit_cd_m2"] = 5 * portal["interior_cd_m2"]
+    for key in ("interior_cd_m2", "exit_cd_m2"):
+        if portal[key] < portal["night_cd_m2"]:
+            raise SiteError("portal.%s is below portal.night_cd_m2; raise it to at least that" % key)
+    portal["stopping_distance_m"] = stopping_distance_m(portal["speed_kmh"], portal["gradient_percent"])
+
+
+def _complete_plane(plane: Table, prefix: str) -> None:
+    if plane["azimuth"] is None:
+        if plane["tilt"]:
+            raise SiteError("%s.azimuth is missing; a tilted plane needs the way it faces, from 0 to 360" % prefix)
+        plane["azimuth"] = 180
+
+
+def _complete_scene(site: Table) -> None:
+    surfaces, sky_share = site["surface"], site["portal"]["sky_share"]
+    for index, surface in enumerate(surfaces):
+        _complete_plane(surface, "surface[%d]" % (index + 1))
+        if surface["holds_snow"] is None:
+            surface["holds_snow"] = surface["tilt"] <= 60
+    _complete_plane(site["lux"], "lux")
+    total = sky_share + sum([surface["share"] for surface in surfaces])
+    if total > 1.0001:
+        raise SiteError("surface.share and portal.sky_share add up to %.3f; lower them to 1 or less" % total)
+    # A scene that is all dark mouth would hold the lamps at night level through the day.
+    if sky_share + sum([surface["share"] * surface["reflectance"] for surface in surfaces]) < 0.005:
+        raise SiteError("surface.share and surface.reflectance leave the cone black; give them as shares of 1")
+    if (site["snow"]["from"] is None) != (site["snow"]["to"] is None):
+        raise SiteError("snow.from and snow.to go together; give both or neither")
+
+
+def _complete_chips(site: Table) -> None:
+    lux, meter = site["lux"], site["meter"]
+    for name, sensor in (("lux", lux), ("meter", meter)):
+        if sensor["chip"] is None:
+            continue
+        addresses = keys.METER_CHIPS[sensor["chip"]]
+        if sensor["address"] is None:
+            sensor["address"] = addresses[0]
+        if sensor["address"] not in addresses:
+            choices = " or ".join([hex(address) for address in addresses])
+            raise SiteError("%s.address: a %s answers only at %s" % (name, sensor["chip"], choices))
+    if meter["chip"] and meter["address"] == lux["address"]:
+        raise SiteError("meter.address is the lux sensor's too; strap one of the chips to another address")
+
+
+def _complete_outputs(site: Table) -> None:
+    names = []
+    for index, output in enumerate(site["output"]):
+        if output["name"] in names:
+            raise SiteError("output[%d].name %r is used twice; give each its own" % (index + 1, output["name"]))
+        names.append(output["name"])
+        if output["distance_m"] and output["zone"] in ("interior", "exit"):
+            raise SiteError("output[%d].distance_m has no meaning in that zone; remove it" % (index + 1))
+        output["power_is_estimated"] = output["power_kw"] is None
+        if output["power_is_estimated"]:
+            # A road 8 m wide and one stopping distance long, at 4.5 cd/m² for each W/m².
+            area_m2 = 8 * site["portal"]["stopping_distance_m"]
+            output["power_kw"] = min(1000, max(0.01, round(output["full_cd_m2"] * area_m2 / 4500, 2)))

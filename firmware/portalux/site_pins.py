@@ -1,0 +1,70 @@
+"""The validator's part that knows pins: defaults from a board's pin map, and what that board cannot do."""
+
+from portalux.hints import Table
+
+_INPUTS = ("fire_pin", "rx_pin")
+
+
+def assign_pins(site: Table, pin_map: Table) -> str:
+    """Fill in the pins that the site leaves out. Returns what is wrong, with its cure, or nothing."""
+    board, modbus = site["board"], site["modbus"]
+    if board["name"] not in (None, pin_map["name"]):
+        return "board.name is %s but the board is %s; change one of them" % (board["name"], pin_map["name"])
+    board["name"] = pin_map["name"]
+
+    uses = [("board.", board, key) for key in ("sda_pin", "scl_pin", "fault_relay_pin", "led_pin", "fire_pin")]
+    if modbus["address"]:
+        uses += [("modbus.", modbus, key) for key in ("tx_pin", "rx_pin", "de_pin")]
+    for index, output in enumerate(site["output"]):
+        if output["pin"] is None:
+            output["pin"] = pin_map["outputs"][index]
+        uses += [("output[%d]." % (index + 1), output, key) for key in ("pin", "contactor_pin")]
+
+    taken: dict[int, str] = {}
+    for prefix, section, key in uses:
+        default = pin_map["defaults"].get(key)
+        if section[key] is None:
+            section[key] = default
+        pin = section[key]
+        if pin is None:
+            continue
+        why_not = "" if pin == default else _why_not(pin, key, pin_map)
+        if pin in taken:
+            why_not = "is also " + taken[pin]
+        if why_not:
+            return "%s%s: pin %d %s; choose another" % (prefix, key, pin, why_not)
+        taken[pin] = prefix + key
+
+    problem = _pair(board, "board.", "sda_pin", "scl_pin", pin_map)
+    if modbus["address"]:
+        problem = problem or _pair(modbus, "modbus.", "tx_pin", "rx_pin", pin_map)
+    return problem or _shared_pwm(site["output"], pin_map["pwm_repeats_every"])
+
+
+def _why_not(pin: int, key: str, pin_map: Table) -> str:
+    for reason, pins in pin_map["reserved"]:
+        if pin in pins:
+            return str(reason)
+    if pin in pin_map["input_only"]:
+        return "" if key in _INPUTS else "is input-only"
+    return "" if pin in pin_map["general"] else "is not on the " + str(pin_map["name"])
+
+
+def _pair(section: Table, prefix: str, first: str, second: str, pin_map: Table) -> str:
+    """Find the peripheral that serves both pins, and note its number as `unit`."""
+    allowed = []
+    for unit, firsts, seconds in pin_map["units"][first]:
+        if firsts is None or (section[first] in firsts and section[second] in seconds):
+            section["unit"] = unit
+            return ""
+        allowed.append("%s with %s" % (list(firsts), list(seconds)))
+    return "%s%s and %s are not on one peripheral; use %s" % (prefix, first, second, ", or ".join(allowed))
+
+
+def _shared_pwm(outputs: list[Table], repeats_every: int) -> str:
+    pins = [output["pin"] for output in outputs]
+    for index, pin in enumerate(pins):
+        if repeats_every and pin - repeats_every in pins:
+            clash = (index + 1, pin, pin - repeats_every)
+            return "output[%d].pin: pin %d shares its PWM channel with pin %d; choose another" % clash
+    return ""

@@ -1,0 +1,1 @@
+"""The Portalux host tools: simulator, commissioning and the link to a board."""
