@@ -4,6 +4,7 @@ GOOD = "good"
 SATURATED = "saturated"  # at least this bright
 STALE = "stale"  # the chip answers but has no fresh result: just configured, or it has reset itself
 ABSENT = "absent"  # no answer, or one that fails its checks
+LOOP_FAULT = "loop fault"  # a 4-20 mA transmitter signals failure, or its loop is open or shorted
 
 
 class Reading:

@@ -14,7 +14,7 @@ _DISAGREES, _NO_DAYLIGHT = alarm_bit("meter_disagrees"), alarm_bit("no_daylight"
 
 _HIGHEST_LUX, _HIGHEST_L20 = 250000.0, 200000.0
 _DAYLIGHT_L20 = 100.0
-_NIGHT_LUX = 50.0  # what is passed on of lamps and lightning at night
+_NIGHT_LUX, _NIGHT_L20 = 50.0, 10.0  # what is passed on of lamps and lightning at night
 _NIGHT_L20_PER_LUX = 0.04
 _LONGEST_NIGHT_S = 20 * 3600
 _DARKEST_L20_SHARE = 0.002  # of the brightest
@@ -48,7 +48,8 @@ class Demand:
         self, status: Status, elapsed_s: int, lux: Reading, meter: Reading | None, outlook: Outlook | None, window: Window
     ) -> None:
         sensor = self.lux
-        sensor.update(lux, elapsed_s, outlook.darkest_lux / self._calibration if outlook and not self.clock.alarm else 0)
+        darkest_lux = outlook.darkest_lux if outlook and not self.clock.alarm else 0.0
+        sensor.update(lux, elapsed_s, darkest_lux / self._calibration)
         value = None if sensor.value is None else sensor.value * self._calibration
         self.clock.update(status.utc_s, elapsed_s, None if sensor.is_frozen else value, outlook)
         if self.clock.alarm:
@@ -113,13 +114,14 @@ class Demand:
 
     def _with_meter(self, status: Status, elapsed_s: int, reading: Reading, outlook: Outlook | None) -> None:
         meter = self.meter
-        meter.update(reading, elapsed_s, _DARKEST_L20_SHARE * outlook.brightest_l20 * bool(outlook.darkest_lux) if outlook else 0)
+        darkest_l20 = _DARKEST_L20_SHARE * outlook.brightest_l20 if outlook and outlook.darkest_lux else 0.0
+        meter.update(reading, elapsed_s, darkest_l20)
         status.alarms |= meter.alarm
         measured = meter.value
         if measured is None or meter.is_frozen:
             return
         if outlook and outlook.is_night and self.trusted_lux is not None:
-            measured = min(measured, _NIGHT_L20_PER_LUX * DAYLIGHT_LUX / 2)  # clock and sensor agree that it is night
+            measured = min(measured, _NIGHT_L20)  # clock and sensor agree that it is night
         if status.mode == "auto" and not meter.alarm and max(measured, status.l20) > _DAYLIGHT_L20:
             self._cross_check(measured, status.l20, elapsed_s)
         status.alarms |= self._disagreement.alarm

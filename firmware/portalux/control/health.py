@@ -70,10 +70,11 @@ class SensorHealth:
             self._silent_s = 0
             self._check_frozen(value, reading.status == SATURATED, elapsed_s, darkest)
             self._check_dark(value, elapsed_s, darkest)
-            self.value = value
             fault = self._dark or (self._frozen if self.is_frozen else 0)
-            if reading.status == SATURATED:
+            # One saturated reading out of the dark is lightning.
+            if reading.status == SATURATED and (darkest or self.value is None or self.value > self._daylight):
                 fault = self.saturated
+            self.value = value
         self.alarm = self._latch.update(fault, elapsed_s)
 
     def _check_frozen(self, value: float, saturated: bool, elapsed_s: int, darkest: float) -> None:

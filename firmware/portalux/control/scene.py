@@ -28,14 +28,20 @@ class Cover:
         reflectances = [max(one["reflectance"], snow_reflectance if one["holds_snow"] else 0.0) for one in surfaces]
         scale = site["model"]["scene_scale"] / pi
         self.l20_per_lux = [scale * one["share"] * value for one, value in zip(surfaces, reflectances)]
-        # The terrain out of sight is taken to be like the gentler surfaces in sight.
-        ground = [(one["share"], value) for one, value in zip(surfaces, reflectances) if one["tilt"] <= 60]
-        area = sum([share for share, _ in ground])
-        self.terrain_reflectance: float = (
-            sum([share * value for share, value in ground]) / area if area else max(0.1, snow_reflectance)
-        )
+        self._ground_shares = [one["share"] if one["tilt"] <= 60 else 0.0 for one in surfaces]
+        self._reflectances = reflectances
         self.sky_weights = new_weights()  # L20 for each cd/m² in each patch of sky
-        self.l20_from_terrain = 0.0  # for each lux of horizontal daylight
+        # Both for each lux of horizontal daylight: what a plane that saw only terrain would get, and L20.
+        self.lux_from_terrain = max(0.1, snow_reflectance)
+        self.l20_from_terrain = 0.0
+
+    def add_terrain(self, sky_views: list[float]) -> None:
+        """The terrain out of sight is taken to be as pale, and as shut in, as the gentler surfaces in sight."""
+        area = sum(self._ground_shares)
+        if area:
+            paleness = [reflectance * view for reflectance, view in zip(self._reflectances, sky_views)]
+            self.lux_from_terrain = _dot(self._ground_shares, paleness) / area
+        self.l20_from_terrain = self.lux_from_terrain * _dot(self.l20_per_lux, [1.0 - view for view in sky_views])
 
 
 class Scene:
@@ -62,20 +68,21 @@ class Scene:
         yield from self.dome.build()
         yield from self.dome.view(self.sensor, self.sensor_weights)
         self.sensor_sky_view = min(1.0, sum(self.sensor_weights) / pi)
-        weights = new_weights()
+        weights, sky_views = new_weights(), []
         for index, surface in enumerate(self.surfaces):
             yield from self.dome.view(surface, weights)
-            terrain_view = max(0.0, 1.0 - sum(weights) / pi)
+            sky_views.append(min(1.0, sum(weights) / pi))
             for cover in self.covers:
                 gain, total = cover.l20_per_lux[index], cover.sky_weights
-                cover.l20_from_terrain += gain * terrain_view * cover.terrain_reflectance
                 for patch, weight in enumerate(weights):
                     total[patch] += gain * weight
                 yield
+        for cover in self.covers:
+            cover.add_terrain(sky_views)
 
     def sensor_from_terrain(self, snow: bool) -> float:
         """Lux on the sensor for each lux of horizontal daylight. Never nothing, even at the foot of a shaft."""
-        return max(0.001, (1.0 - self.sensor_sky_view) * self.covers[snow].terrain_reflectance)
+        return max(0.001, (1.0 - self.sensor_sky_view) * self.covers[snow].lux_from_terrain)
 
     def l20_from_sun(self, sun: Sun, snow: bool) -> float:
         """L20 for each lux of direct sunlight, measured facing the sun."""

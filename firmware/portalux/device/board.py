@@ -1,0 +1,124 @@
+"""Everything that differs between a board and a PC. No other module of the package imports `machine`."""
+
+import gc
+import select
+import sys
+import time
+
+import machine
+
+from portalux.hints import Any, Table
+
+_WATCHDOG_MS = 8000  # the RP2040's limit is 8388
+_I2C_HZ = 100_000  # slow, for the cable to the sensor
+_I2C_TIMEOUT_US = 10_000
+_CONSOLE_TURN_MS = 4
+_UART_BUFFER_BYTES = 1024  # more than arrives during one sleep at 115200 baud
+
+
+class Board:
+    def __init__(self) -> None:
+        system: Any = sys  # the stubs lack the streams' `buffer`
+        self.description = "%s, MicroPython %d.%d.%d" % ((sys.platform,) + system.implementation.version[:3])
+        # Bytes, not text: a noise byte would make a text stream wait for the rest of its character.
+        self._stdin, self._stdout = system.stdin.buffer, system.stdout.buffer
+        self._readable, self._writable = select.poll(), select.poll()
+        self._readable.register(system.stdin, select.POLLIN)
+        self._writable.register(system.stdout, select.POLLOUT)
+        self._watchdog: Any = None
+
+    def ticks_ms(self) -> Any:
+        return time.ticks_ms()
+
+    def since_ms(self, ticks: Any) -> int:
+        """Right across the wrap, for up to six days."""
+        return time.ticks_diff(time.ticks_ms(), ticks)
+
+    def later(self, ticks: Any, delay_ms: int) -> Any:
+        return time.ticks_add(ticks, delay_ms)
+
+    def sleep_ms(self, delay_ms: int) -> None:
+        time.sleep_ms(delay_ms)
+
+    def pause_us(self, delay_us: int) -> None:
+        time.sleep_us(delay_us)
+
+    def collect(self) -> None:
+        gc.collect()
+
+    def free_bytes(self) -> int:
+        gc.collect()
+        return gc.mem_free()
+
+    def forget_modules(self, *names: str) -> None:
+        """Give the heap back that modules of the top package took."""
+        for name in names:
+            if sys.modules.pop("portalux." + name, None):
+                delattr(sys.modules["portalux"], name)
+
+    def start_watchdog(self) -> None:
+        self._watchdog = machine.WDT(timeout=_WATCHDOG_MS)
+
+    def feed_watchdog(self) -> None:
+        self._watchdog.feed()
+
+    def reset(self) -> None:
+        machine.reset()
+
+    def reset_cause(self) -> str:
+        """The RP2040 reports `reset()` as the watchdog too, so the caller keeps its own note of those."""
+        cause = machine.reset_cause()
+        if cause == machine.WDT_RESET:
+            return "watchdog"
+        return "panic" if cause == getattr(machine, "HARD_RESET", None) else "power"
+
+    def output(self, pin: int, level: int) -> Any:
+        return machine.Pin(pin, machine.Pin.OUT, value=level)
+
+    def input(self, pin: int) -> Any:
+        return machine.Pin(pin, machine.Pin.IN, machine.Pin.PULL_UP)
+
+    def open_drain(self, pin: int) -> Any:
+        return machine.Pin(pin, machine.Pin.OPEN_DRAIN, value=1)
+
+    def pwm(self, pin: int, frequency_hz: int, duty_u16: int) -> Any:
+        """Given no duty, the ESP32 would start at 50 %. Never call `deinit`: it freezes the pin at either level."""
+        return machine.PWM(machine.Pin(pin), freq=frequency_hz, duty_u16=duty_u16)
+
+    def i2c(self, section: Table) -> Any:
+        sda, scl = machine.Pin(section["sda_pin"]), machine.Pin(section["scl_pin"])
+        return machine.I2C(section["unit"], sda=sda, scl=scl, freq=_I2C_HZ, timeout=_I2C_TIMEOUT_US)
+
+    def uart(self, section: Table) -> Any:
+        parity = {"even": 0, "odd": 1, "none": None}[section["parity"]]
+        uart: Any = machine.UART  # the two ports' stubs disagree about its arguments
+        return uart(
+            section["unit"],
+            baudrate=section["baud"],
+            parity=parity,
+            stop=2 if parity is None else 1,  # Modbus RTU has 11 bits a character either way
+            tx=machine.Pin(section["tx_pin"]),
+            rx=machine.Pin(section["rx_pin"]),
+            rxbuf=_UART_BUFFER_BYTES,
+            txbuf=256,
+        )
+
+    def console_read(self) -> int:
+        """One byte, or -1 if none is waiting."""
+        if not self._readable.poll(0):
+            return -1
+        data = self._stdin.read(1)
+        return int(data[0]) if data else -1
+
+    def console_write(self, data: bytes, start: int) -> int:
+        """Send what fits from `start` on, for a few milliseconds, and return where to go on.
+
+        A byte at a time: poll promises room for only one, and a USB write with no room blocks for 500 ms.
+        """
+        began, poll, write = time.ticks_ms(), self._writable.poll, self._stdout.write
+        while start < len(data) and poll(0):
+            write(data[start : start + 1])
+            start += 1
+            if time.ticks_diff(time.ticks_ms(), began) >= _CONSOLE_TURN_MS:
+                break
+        return start

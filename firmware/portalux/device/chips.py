@@ -1,0 +1,51 @@
+"""The site's clock, lux sensor and meter on their bus, read together once a second."""
+
+from portalux.device.bus import Bus
+from portalux.drivers import fitted
+from portalux.hints import Any, Table
+from portalux.reading import ABSENT, GOOD, NOT_YET, STALE, Reading
+
+_COAST_S = 3  # a clock that misses or repeats a reading is bridged for this long
+_RECOVER_EVERY_S = 3
+
+
+class Chips:
+    def __init__(self, board: Any, site: Table) -> None:
+        self.bus = Bus(board, site["board"])
+        self.clock = fitted.clock(self.bus, site["clock"])
+        self._lux = fitted.lux_sensor(self.bus, site["lux"])
+        self._meter = fitted.meter(self.bus, site["meter"])
+        self.utc_s: int | None = None
+        self.clock_status = STALE
+        self.lux = NOT_YET
+        self.meter: Reading | None = None
+        self._chip_s: int | None = None
+        self._unsure_s = self._troubled_s = 0
+
+    def read(self, elapsed_s: int) -> None:
+        if self._troubled_s >= _RECOVER_EVERY_S:
+            self._troubled_s = 0
+            self.bus.recover()
+        self._read_clock(elapsed_s)
+        self.lux = self._lux.read()
+        if self._meter:
+            self.meter = self._meter.read()
+        if self.clock_status == ABSENT or self.lux.value is None or (self.meter and self.meter.status == ABSENT):
+            self._troubled_s += elapsed_s
+
+    def clock_was_set(self, utc_s: int) -> None:
+        self.utc_s, self._chip_s, self._unsure_s = utc_s, None, 0
+
+    def _read_clock(self, elapsed_s: int) -> None:
+        chip_s, self.clock_status = self.clock.read()
+        if chip_s is not None and chip_s != self._chip_s:
+            self.utc_s = self._chip_s = chip_s
+            self._unsure_s = 0
+            return
+        self._unsure_s = min(self._unsure_s + elapsed_s, _COAST_S + 1)
+        if self._unsure_s > _COAST_S:
+            self.utc_s = None
+            if self.clock_status == GOOD:
+                self.clock_status = "stopped"
+        elif self.utc_s is not None:
+            self.utc_s += elapsed_s

@@ -1,0 +1,180 @@
+"""The loop: one short piece of work a turn, and a control step each second."""
+
+from portalux.control.status import Status, alarm_bit, alarm_names
+from portalux.device import minutes
+from portalux.device.commands import Commands
+from portalux.device.console import Console
+from portalux.device.resets import CRASH_LOOP, Resets
+from portalux.device.storage import Storage
+from portalux.drivers.sensor import LEAST_INTERVAL_MS
+from portalux.hints import Any, Slices, Table
+from portalux.reading import SATURATED
+
+_IDLE_MS = 50
+_URGENT_MS = 400  # a second's work that is this old has the loop to itself
+_COLLECT_EVERY_S = 8  # in a turn of its own, before the heap fills in the middle of a step
+_SAVE_EVERY_S = 3600
+_FORGIVEN_AFTER_S = 600
+_SAFE_MODE_S = 3600  # then a crash loop gets another try
+_STORAGE_FAULT, _BUS_STUCK, _CRASH_LOOP = alarm_bit("storage_fault"), alarm_bit("bus_stuck"), alarm_bit("crash_loop")
+
+
+class Device:
+    """In safe mode it has only a console: control, chips and Modbus are not even loaded."""
+
+    def __init__(self, board: Any, storage: Storage, resets: Resets) -> None:
+        self.board, self.storage, self.resets = board, storage, resets
+        self.status = Status([])
+        self.problem = ""  # why it is in safe mode
+        self.controller: Any = None
+        self.chips: Any = None
+        self.outputs: Any = None
+        self.modbus: Any = None
+        self.console = Console(board, Commands(self))
+        self.uptime_s = self.steps = 0
+        self._fire: Any = None
+        self._safe_alarm = self._journalled_alarms = 0
+        self._unsaved_s = 0
+        self._second = self._sampled = board.ticks_ms()
+        self._work: Slices | None = self._first_second()
+        self._worked_last = False
+
+    def stay_safe(self, alarm: int, problem: str) -> None:
+        self._safe_alarm = self.status.alarms = alarm
+        self.problem = problem
+
+    def take_control(self, site: Table) -> None:
+        from portalux.control.controller import Controller
+        from portalux.device.chips import Chips
+        from portalux.device.outputs import Outputs
+
+        self.outputs = Outputs(self.board, site)
+        self.chips = Chips(self.board, site)
+        if site["board"]["fire_pin"] is not None:
+            self._fire = self.board.input(site["board"]["fire_pin"])
+        controller = Controller(site)
+        learned = self.storage.load("state")
+        if learned:
+            controller.restore(learned)
+        self.controller, self.status = controller, controller.status
+        if site["modbus"]["address"]:
+            from portalux.device.registers import Registers
+            from portalux.device.rs485 import Rs485
+
+            self.modbus = Rs485(self.board, site["modbus"], Registers(self))
+
+    def turn(self) -> None:
+        self.board.sleep_ms(self.work())
+
+    def work(self) -> int:
+        """Do one piece of work. Returns how many milliseconds there is nothing to do."""
+        modbus, board = self.modbus, self.board
+        if modbus and modbus.is_sending:
+            modbus.poll()  # nothing long may start now: the transmitter must let go of the bus on time
+            return 1
+        age_ms = board.since_ms(self._second)
+        if not self._work and age_ms >= 1000 and board.since_ms(self._sampled) >= LEAST_INTERVAL_MS:
+            elapsed_s, age_ms = divmod(age_ms, 1000)
+            self._second = board.later(self._second, 1000 * elapsed_s)
+            self._work = self._each_second(elapsed_s)
+        if self._work and (age_ms > _URGENT_MS or not self._worked_last):
+            self._worked_last = True
+            try:
+                next(self._work)
+            except StopIteration:
+                self._work = None
+            return 0
+        self._worked_last = False
+        wait_ms = modbus.poll() if modbus else _IDLE_MS
+        if not (modbus and modbus.is_sending):
+            wait_ms = min(wait_ms, self.console.poll())
+        return 0 if self._work else int(max(0, min(wait_ms, _IDLE_MS, max(1, 1000 - age_ms))))
+
+    def _first_second(self) -> Slices:
+        if self.controller:
+            # The first reading only starts the chips, so the lamps stay at full until the second.
+            self.chips.read(0)
+            self._sampled = self.board.ticks_ms()
+            self.storage.utc_s = self.chips.utc_s
+        self.storage.event("reset " + self.resets.cause)
+        if self.resets.crashed:
+            self.storage.flush_events()  # the next crash may come before the batch would
+        if self.controller:
+            yield from self.controller.prepare(self.chips.utc_s)
+            while self.board.since_ms(self._sampled) < LEAST_INTERVAL_MS:
+                self.board.sleep_ms(1)
+                yield
+        yield from self._each_second(0)
+
+    def _each_second(self, elapsed_s: int) -> Slices:
+        if self.controller:
+            self.chips.read(elapsed_s)
+            self._sampled = self.board.ticks_ms()
+            yield from self.controller.prepare(self.chips.utc_s)
+        self.step(elapsed_s)
+        yield
+        self._keep_journal(elapsed_s)
+        self.console.each_second()
+        if self.steps % _COLLECT_EVERY_S == 1:
+            yield
+            self.board.collect()
+        if self._unsaved_s >= _SAVE_EVERY_S:
+            yield
+            self.save_state()
+
+    def step(self, elapsed_s: int) -> None:
+        status, chips = self.status, self.chips
+        if self.controller:
+            # The fire contact is normally closed, so a cut wire also means full light.
+            fire = bool(self._fire and self._fire.value())
+            self.controller.step(chips.utc_s, elapsed_s, chips.lux, chips.meter, fire)
+            if chips.bus.is_stuck:
+                status.alarms |= _BUS_STUCK
+        else:
+            status.alarms = self._safe_alarm
+        if self.storage.has_failed():
+            status.alarms |= _STORAGE_FAULT
+        if self.outputs:
+            self.outputs.show(status)
+        self.board.feed_watchdog()  # here and nowhere else
+        self.steps += 1
+        self.uptime_s += elapsed_s
+        self._unsaved_s += elapsed_s
+
+    def _keep_journal(self, elapsed_s: int) -> None:
+        status, storage, chips = self.status, self.storage, self.chips
+        if storage.pass_time(status.utc_s, elapsed_s) and chips:
+            storage.add_minute(minutes.pack_record(status, chips.lux.status == SATURATED, bool(chips.meter)))
+        changed = status.alarms ^ self._journalled_alarms
+        if changed:
+            self._journalled_alarms = status.alarms
+            for name in alarm_names(changed):
+                storage.event("alarm %s %s" % (name, "raised" if status.alarms & alarm_bit(name) else "cleared"))
+        if self._safe_alarm != _CRASH_LOOP:
+            if self.uptime_s >= _FORGIVEN_AFTER_S:
+                self.resets.forgive()
+        elif self.uptime_s >= _SAFE_MODE_S:
+            self.resets.crashes = CRASH_LOOP - 1
+            self.restart("retry after safe mode")
+
+    def set_snow(self, setting: str) -> None:
+        if setting != self.controller.snow_setting:
+            self.controller.snow_setting = setting
+            self._unsaved_s = _SAVE_EVERY_S  # a power cut in a snowstorm must not forget it
+
+    def save_state(self) -> None:
+        self._unsaved_s = 0
+        if self.controller:
+            self.storage.save("state", self.controller.learned())
+
+    def save(self) -> None:
+        self.save_state()
+        self.storage.flush_minutes()
+        self.storage.flush_events()
+
+    def restart(self, why: str) -> None:
+        if self.outputs:
+            self.outputs.fail_bright()
+        self.save()
+        self.resets.note(why)
+        self.board.reset()

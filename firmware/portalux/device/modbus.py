@@ -1,0 +1,119 @@
+"""A Modbus RTU slave for functions 3, 4, 6 and 16, as bytes in and bytes out.
+
+A polled UART cannot see the silence between frames, so frames are found by their length and CRC.
+"""
+
+import struct
+from array import array
+
+from portalux.hints import Any
+
+ILLEGAL_FUNCTION, ILLEGAL_ADDRESS, ILLEGAL_VALUE = 1, 2, 3
+MAX_FRAME_BYTES = 256
+_BROADCAST = 0
+_SHORTEST_FRAME = 4
+_WORK_PER_CALL = 200  # bytes put through the CRC; noise must not hold up the loop
+_HIGHEST_ADDRESS = 247
+
+
+class ModbusError(Exception):
+    """Its argument is the exception code for the master."""
+
+
+def _crc_of_byte(value: int) -> int:
+    for _ in range(8):
+        value = value >> 1 ^ 0xA001 if value & 1 else value >> 1
+    return value
+
+
+_CRC_TABLE = array("H", [_crc_of_byte(value) for value in range(256)])
+
+
+def crc16(data: bytes) -> int:
+    """Zero for a frame with its CRC on the end."""
+    crc, table = 0xFFFF, _CRC_TABLE
+    for byte in data:
+        crc = crc >> 8 ^ table[(crc ^ byte) & 0xFF]
+    return crc
+
+
+class Slave:
+    """`registers` has `read(function, address, count)` and `write(address, values)`, which raise ModbusError."""
+
+    def __init__(self, address: int, registers: Any) -> None:
+        self._address, self._registers = address, registers
+        self.unread = b""
+        self.is_behind = False  # whether `unread` holds more that could be looked at now
+        self._reply = b""
+
+    def receive(self, data: bytes, line_is_quiet: bool) -> bytes:
+        """Take what has arrived, and return a reply if one is due. In a quiet line no frame is still coming."""
+        self.unread = (self.unread + data)[-2 * MAX_FRAME_BYTES :]
+        work = 0
+        while len(self.unread) >= _SHORTEST_FRAME and work < _WORK_PER_CALL:
+            found, unfinished = 0, False
+            for length in self._lengths(line_is_quiet):
+                if length > len(self.unread):
+                    unfinished = unfinished or length <= MAX_FRAME_BYTES
+                elif not found and length >= _SHORTEST_FRAME:
+                    work += length
+                    found = 0 if crc16(self.unread[:length]) else length
+            if found:
+                # A later frame means that the master has moved on, and an answer to the earlier would collide.
+                self._reply = self._answer(self.unread[: found - 2])
+            elif unfinished and not line_is_quiet:
+                break
+            self.unread = self.unread[found or 1 :]
+            work += 8
+        self.is_behind = work >= _WORK_PER_CALL and len(self.unread) >= _SHORTEST_FRAME
+        if self.is_behind:
+            return b""
+        if line_is_quiet:
+            self.unread = b""
+        reply, self._reply = self._reply, b""
+        return reply
+
+    def _lengths(self, line_is_quiet: bool) -> tuple[int, ...]:
+        """How long the frame at the start may be: a request, or another slave's reply."""
+        data = self.unread
+        address, function = data[0], data[1]
+        if address > _HIGHEST_ADDRESS or not function:
+            return ()
+        is_ours = address in (self._address, _BROADCAST)
+        if function in (15, 16):
+            request = 9 + data[6] if len(data) > 6 else 9
+            return (request,) if is_ours else (8, request)
+        if function <= 6:
+            return (8,) if is_ours or function > 4 else (8, 5 + data[2])
+        if function & 0x80:
+            return (5,)
+        if address != self._address:
+            return ()
+        # A function with no known length ends where the line falls quiet.
+        return (min(len(data), MAX_FRAME_BYTES),) if line_is_quiet else (len(data) + 1,)
+
+    def _answer(self, frame: bytes) -> bytes:
+        address, function = frame[0], frame[1]
+        if function & 0x80 or not (address == self._address or (address == _BROADCAST and function in (6, 16))):
+            return b""
+        try:
+            reply = frame[:2] + self._carry_out(function, frame)
+        except ModbusError as error:
+            reply = bytes((address, function | 0x80, error.args[0]))
+        return b"" if address == _BROADCAST else reply + struct.pack("<H", crc16(reply))
+
+    def _carry_out(self, function: int, frame: bytes) -> bytes:
+        if function not in (3, 4, 6, 16):
+            raise ModbusError(ILLEGAL_FUNCTION)
+        first, number = struct.unpack(">HH", frame[2:6])
+        if function == 6:
+            self._registers.write(first, (number,))
+        elif function == 16:
+            if not 1 <= number <= 123 or frame[6] != 2 * number:
+                raise ModbusError(ILLEGAL_VALUE)
+            self._registers.write(first, struct.unpack(">%dH" % number, frame[7:]))
+        else:
+            if not 1 <= number <= 125:
+                raise ModbusError(ILLEGAL_VALUE)
+            return bytes((2 * number,)) + bytes(self._registers.read(function, first, number))
+        return frame[2:6]

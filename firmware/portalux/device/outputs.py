@@ -1,0 +1,61 @@
+"""Lamps, contactors, the fault relay and the status LED. A low or undriven pin is always the safe state."""
+
+from portalux.control.status import Status, alarm_bit
+from portalux.hints import Any, Table
+
+_FULL_U16 = 65535
+_NO_CALL_OUT = alarm_bit("lux_saturated") | alarm_bit("meter_saturated")  # bright sun is no reason to send a van
+
+
+def safe_levels(site: Table) -> list[tuple[int, int]]:
+    """Each output pin with its level for full light, a dropped relay and a released RS-485 bus."""
+    levels = [(output["pin"], 0 if output["inverted"] else 1) for output in site["output"]]
+    low = [output["contactor_pin"] for output in site["output"]]
+    low += [site["board"]["fault_relay_pin"], site["modbus"]["de_pin"] if site["modbus"]["address"] else None]
+    return levels + [(pin, 0) for pin in low if pin is not None]
+
+
+class Lamp:
+    def __init__(self, board: Any, output: Table, frequency_hz: int) -> None:
+        self._inverted: bool = output["inverted"]
+        self._light_u16 = _FULL_U16
+        self._pwm = board.pwm(output["pin"], frequency_hz, self._pin_u16())
+        # Its contact is normally closed: the coil is energised to switch the bank off.
+        self._contactor = None if output["contactor_pin"] is None else board.output(output["contactor_pin"], 0)
+
+    def _pin_u16(self) -> int:
+        return _FULL_U16 - self._light_u16 if self._inverted else self._light_u16
+
+    def set(self, duty: float) -> None:
+        light_u16 = int(duty * 65535.0 + 0.99)  # rounded up, so never below `min_duty`
+        if light_u16 != self._light_u16:
+            self._light_u16 = light_u16 if light_u16 < _FULL_U16 else _FULL_U16
+            self._pwm.duty_u16(self._pin_u16())
+            if self._contactor:
+                self._contactor.value(0 if light_u16 else 1)
+
+    def reads_back(self) -> bool:
+        """Whether the PWM unit holds what was asked of it. Both ports round what they report."""
+        return bool(abs(self._pwm.duty_u16() - self._pin_u16()) <= 256)
+
+
+class Outputs:
+    def __init__(self, board: Any, site: Table) -> None:
+        section = site["board"]
+        self.lamps = [Lamp(board, output, section["pwm_hz"]) for output in site["output"]]
+        self._relay = board.output(section["fault_relay_pin"], 0)
+        self._led = board.output(section["led_pin"], 1)
+        self._beat = 1
+
+    def show(self, status: Status) -> None:
+        for lamp, duty in zip(self.lamps, status.duties):
+            lamp.set(duty)
+        healthy = not status.alarms & ~_NO_CALL_OUT
+        self._beat ^= 1
+        self._relay.value(healthy)
+        self._led.value(self._beat if healthy else 1)
+
+    def fail_bright(self) -> None:
+        for lamp in self.lamps:
+            lamp.set(1.0)
+        self._relay.value(0)

@@ -1,0 +1,64 @@
+"""Stored records: a line with kind, version and checksum, then JSON. Replaced whole or not at all."""
+
+import json
+import os
+from binascii import crc32
+
+from portalux.hints import Table
+
+VERSION = 1
+MAX_BYTES = 24_000  # a larger file is not read, so that it cannot fill the heap
+
+
+class DamagedError(ValueError):
+    """The file is there, but it is not a whole record that this release can read."""
+
+
+def path_of(kind: str) -> str:
+    return "/%s.dat" % kind
+
+
+def _header(kind: str, body: bytes) -> bytes:
+    return ("portalux %s %d %08x" % (kind, VERSION, crc32(body) & 0xFFFFFFFF)).encode()
+
+
+def encode(kind: str, content: Table) -> bytes:
+    body = json.dumps(content, separators=(",", ":")).encode()
+    return _header(kind, body) + b"\n" + body
+
+
+def decode(kind: str, data: bytes) -> Table:
+    end = data.find(b"\n")
+    body = data[end + 1 :]
+    if end < 0 or data[:end] != _header(kind, body):
+        raise DamagedError("%s is damaged, or from a newer release" % path_of(kind))
+    content: Table = json.loads(body.decode())
+    return content
+
+
+def size_of(path: str) -> int:
+    """-1 if there is no such file."""
+    try:
+        return int(os.stat(path)[6])
+    except OSError:
+        return -1
+
+
+def load(kind: str) -> Table | None:
+    """None if it was never saved. Raises DamagedError."""
+    size = size_of(path_of(kind))
+    if size < 0:
+        return None
+    try:
+        with open(path_of(kind), "rb") as file:
+            return decode(kind, file.read(min(size, MAX_BYTES)))
+    except OSError:
+        raise DamagedError("%s cannot be read" % path_of(kind)) from None
+
+
+def save(kind: str, content: Table) -> None:
+    """Raises OSError. littlefs renames atomically, so a power cut leaves the old record or the new."""
+    path = path_of(kind)
+    with open(path + ".new", "wb") as file:
+        file.write(encode(kind, content))
+    os.rename(path + ".new", path)

@@ -1,0 +1,55 @@
+"""From reset to the loop: maintenance, safe mode or control."""
+
+from portalux.control.status import alarm_bit
+from portalux.device import records
+from portalux.device.loop import Device
+from portalux.device.resets import CRASH_LOOP, Resets
+from portalux.device.storage import Storage
+from portalux.hints import Any, Table
+
+
+def start(board: Any) -> None:
+    """Returns only for maintenance. The lamps are at full light when it is called."""
+    storage = Storage()
+    resets = Resets(storage, board.reset_cause())
+    if resets.is_maintenance:
+        return  # to the REPL, with no watchdog: nothing could stop one once it had started
+    board.start_watchdog()
+    device = Device(board, storage, resets)
+    try:
+        _equip(device)
+        while True:
+            device.turn()
+    except BaseException as error:  # whatever it was, full light comes first
+        if device.outputs:
+            device.outputs.fail_bright()
+        resets.note("exception " + repr(error)[:80])
+        try:
+            device.save()
+        finally:
+            board.reset()
+
+
+def _equip(device: Device) -> None:
+    if device.resets.crashes >= CRASH_LOOP:
+        device.stay_safe(alarm_bit("crash_loop"), "last reset: " + device.resets.cause)
+        return
+    try:
+        site = _load_site(device.board)
+    except ValueError as error:
+        device.stay_safe(alarm_bit("site_invalid"), str(error))
+    else:
+        device.take_control(site)
+
+
+def _load_site(board: Any) -> Table:
+    from pin_map import PIN_MAP
+
+    from portalux.site import validate
+
+    given = records.load("site")
+    if given is None:
+        raise ValueError("no site is stored")
+    site = validate(given, PIN_MAP)
+    board.forget_modules("site", "site_keys", "site_pins")
+    return site

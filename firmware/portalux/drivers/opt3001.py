@@ -1,0 +1,31 @@
+"""Texas Instruments OPT3001, converting continuously in auto-range."""
+
+from portalux.drivers.sensor import Sensor
+from portalux.reading import NO_READING, NOT_YET, Reading
+
+_RESULT, _CONFIGURATION, _DEVICE_ID = 0x00, 0x01, 0x7F
+_CONTINUOUS_100_MS = 0xC410
+_SETTINGS, _OVERFLOW, _READY = 0xFE1F, 0x0100, 0x0080
+_FULL_SCALE, _NEARLY_FULL = 0xBFFF, 0xBF00
+
+
+class Opt3001(Sensor):
+    CEILING = 83865.6
+
+    def _read(self) -> Reading:
+        configuration = self._word(_CONFIGURATION)
+        if not self._started or configuration & _SETTINGS != _CONTINUOUS_100_MS:
+            if self._word(_DEVICE_ID) != 0x3001:
+                return NO_READING
+            self._set_word(_CONFIGURATION, _CONTINUOUS_100_MS)
+            self._started = True
+            return NOT_YET
+        if not configuration & _READY:
+            return NOT_YET
+        result = self._word(_RESULT)
+        if result > _FULL_SCALE:
+            return NO_READING
+        overflow = bool(configuration & _OVERFLOW)
+        if overflow and result < _NEARLY_FULL:
+            return NOT_YET  # a flash, or clipped in a low range
+        return self._result(0.01 * ((result & 0xFFF) << (result >> 12)), overflow or result == _FULL_SCALE)

@@ -1,0 +1,59 @@
+"""Texas Instruments OPT4001 (datasheet SBOS993A), converting continuously in auto-range."""
+
+from portalux.drivers.sensor import Sensor
+from portalux.reading import NO_READING, NOT_YET, Reading
+
+_RESULT, _CONFIGURATION, _FLAGS, _DEVICE_ID = 0x00, 0x0A, 0x0C, 0x11
+_CONTINUOUS_100_MS = 0x3238
+_OVERLOAD = 0x08
+_FULL_SCALE = 0xFFFFF << 8
+_NEARLY_FULL = 0xF0000 << 8
+
+
+def _parity(bits: int) -> int:
+    bits ^= bits >> 16
+    bits ^= bits >> 8
+    return 0x6996 >> ((bits ^ bits >> 4) & 0xF) & 1
+
+
+def _crc(mantissa: int, exponent: int, counter: int) -> int:
+    every = mantissa ^ exponent ^ counter  # the three share their masks' low four bits
+    return _parity(every) | _parity(every & 0xAAAAA) << 1 | _parity(every & 0x88888) << 2 | _parity(mantissa & 0x80808) << 3
+
+
+class Opt4001(Sensor):
+    """The SOT-5X3 package."""
+
+    LUX_PER_CODE = 437.5e-6
+    CEILING = _FULL_SCALE * LUX_PER_CODE
+    _counter = 0
+
+    def _read(self) -> Reading:
+        if not self._started or self._word(_CONFIGURATION) != _CONTINUOUS_100_MS:
+            if self._word(_DEVICE_ID) & 0xFFF != 0x121:
+                return NO_READING
+            self._set_word(_CONFIGURATION, _CONTINUOUS_100_MS)
+            self._counter = self._word(_RESULT + 1) >> 4 & 0xF
+            self._started = True
+            return NOT_YET
+        data = self._bus.readfrom_mem(self._address, _RESULT, 4)
+        exponent, counter = data[0] >> 4, data[3] >> 4
+        mantissa = (data[0] & 0xF) << 16 | data[1] << 8 | data[2]
+        if exponent > 8 or _crc(mantissa, exponent, counter) != data[3] & 0xF:
+            return NO_READING
+        # All zeros pass the CRC and look like night, so the counter must have moved.
+        if counter == self._counter:
+            return NOT_YET
+        self._counter = counter
+        code = mantissa << exponent
+        overload = self._word(_FLAGS) & _OVERLOAD
+        if overload and code < _NEARLY_FULL:
+            return NOT_YET  # clipped in a low range; auto-range is on its way up
+        return self._result(code * self.LUX_PER_CODE, bool(overload) or code == _FULL_SCALE)
+
+
+class Opt4001PicoStar(Opt4001):
+    """The packages share one ID, so the site must say which is fitted."""
+
+    LUX_PER_CODE = 312.5e-6
+    CEILING = _FULL_SCALE * LUX_PER_CODE
