@@ -1,17 +1,11 @@
-"""Full light first, then the device. This file needs no other, so a broken update still lights the tunnel."""
+"""Full light first, then the device. The first part needs no other file, so a broken update still gives light."""
 
+import os
 import sys
 
 import machine
 import micropython
-
-
-def read_text(path: str) -> str:
-    try:
-        with open(path) as file:
-            return str(file.read())
-    except (OSError, ValueError):
-        return ""
+import vfs
 
 
 def full_light() -> None:
@@ -20,19 +14,23 @@ def full_light() -> None:
     Plain outputs keep their level through mpremote's soft reset, which PWM does not.
     With no list the pins stay undriven, and the wiring gives full light.
     """
-    for entry in read_text("/full_light.txt").split():
-        try:
-            pin, level = entry.split("=")
-            machine.Pin(int(pin), machine.Pin.OUT, value=int(level))
-        except ValueError:
-            pass
+    try:
+        with open("/full_light.txt") as file:
+            for entry in file.read().split():
+                pin, level = entry.split("=")
+                machine.Pin(int(pin), machine.Pin.OUT, value=int(level))
+    except (OSError, ValueError):
+        pass
 
 
 micropython.kbd_intr(-1)  # line noise must not be taken for Ctrl-C
 full_light()
 try:
-    # An update goes into a folder of its own, and one rename of this file switches to it.
-    sys.path.insert(0, "/" + read_text("/firmware.txt").strip())
+    if "firmware.bin" in os.listdir("/"):  # otherwise the firmware is frozen into MicroPython
+        from archive import Archive
+
+        vfs.mount(Archive(), "/firmware")  # type: ignore[arg-type, unused-ignore]
+        sys.path.insert(0, "/firmware")
     from portalux.device.board import Board
     from portalux.device.start import start
 

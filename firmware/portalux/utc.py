@@ -1,10 +1,12 @@
 """The calendar, in integers. The ports differ in epoch and their `gmtime` overflows in 2038 or 2068."""
 
+from portalux.hints import const
+
 SECONDS_PER_DAY = 86400
 FIRST_YEAR, LAST_YEAR = 2000, 2099  # what a clock chip can hold
 
-_DAYS_FROM_MARCH_0000_TO_1970 = 719468
-_DAYS_PER_400_YEARS = 146097
+_DAYS_FROM_MARCH_0000_TO_1970 = const(719468)
+_DAYS_PER_400_YEARS = const(146097)
 
 
 def _days(year: int, month: int, day: int) -> int:

@@ -3,17 +3,18 @@
 from portalux.control.health import Latch, lasted_s
 from portalux.control.outlook import Outlook
 from portalux.control.status import alarm_bit
+from portalux.hints import const
 
 DAYLIGHT_LUX = 1000.0  # more than street lamps give
-_STEADY_S = 240  # longer than headlights or lightning last
-_TWILIGHT_HEADROOM_LUX = 5000.0
-_LOW_SUN_DEGREES = 10.0
-_LOW_SUN_GAIN = 12.0  # a plane facing a low sun gets up to 5 times what a level one does
+_STEADY_S = const(240)  # longer than headlights or lightning last
+_TWILIGHT_HEADROOM_LUX = const(5000.0)
+_LOW_SUN_DEGREES = const(10.0)
+_LOW_SUN_GAIN = const(12.0)  # a plane facing a low sun gets up to 5 times what a level one does
 # Daylight that begins with the sun this high clears the clock. The span is well inside what accuses it,
 # so that a clock accused each evening is not cleared each morning.
 _DAWN_DEGREES = (-3.0, 5.0)
-_ACCUSED_FOR_S = 26 * 3600
-_JUMP_S = 300
+_ACCUSED_FOR_S = const(26 * 3600)
+_JUMP_S = const(300)
 _INVALID, _WRONG = alarm_bit("clock_invalid"), alarm_bit("clock_wrong")
 
 

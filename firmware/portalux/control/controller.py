@@ -2,7 +2,6 @@
 
 from math import pow
 
-from portalux.control import worst_case
 from portalux.control.clock_check import ClockCheck
 from portalux.control.demand import Demand
 from portalux.control.health import Latch
@@ -14,14 +13,15 @@ from portalux.control.window import Window
 from portalux.control.zones import FALL_PER_MINUTE, zones_of
 from portalux.daylight.clear_sky import ClearSky
 from portalux.daylight.sun import sun_position
-from portalux.hints import Slices, Table
+from portalux.hints import Slices, Table, const
 from portalux.reading import Reading
 from portalux.utc import to_fields
 
 LONGEST_OVERRIDE_MINUTES = 720
 SNOW_SETTINGS = ("auto", "on", "off")
 # The lamps answer the highest L20 of the last 120 to 150 s, so that they do not hunt under broken cloud.
-_HOLD_BUCKETS, _HOLD_BUCKET_S = 5, 30
+_HOLD_BUCKETS = const(5)
+_HOLD_BUCKET_S = const(30)
 _FALL_PER_SECOND = pow(FALL_PER_MINUTE, 1 / 60)
 _FIRE, _OVERRIDE_DIM = alarm_bit("fire"), alarm_bit("override_dim")
 
@@ -82,9 +82,11 @@ class Controller:
     def prepare(self, utc_s: int | None) -> Slices:
         """The model's work for this minute, in slices. `step` does whatever of it has not been done."""
         if not self._worst_ratios:
+            from portalux.control.worst_case import survey  # needed once, so the board need not keep it
+
             ratios = [0.0, 0.0]
             yield from self.scene.build()
-            yield from worst_case.survey(self.scene, self._latitude, ratios)
+            yield from survey(self.scene, self._latitude, ratios)
             self._worst_ratios.extend(ratios)
         if utc_s is not None and self._is_due(utc_s):
             outlook = Outlook(sun_position(utc_s, self._latitude, self._longitude), self._is_snow(utc_s))

@@ -5,27 +5,32 @@ from portalux.control.health import Latch, SensorHealth, lasted_s
 from portalux.control.outlook import Outlook
 from portalux.control.status import Status, alarm_bit
 from portalux.control.window import Window
-from portalux.hints import Table
+from portalux.hints import Table, const
 from portalux.reading import Reading
 
 _LUX_ALARMS = [alarm_bit("lux_" + name) for name in ("missing", "absurd", "saturated", "frozen", "covered", "zero")]
 _METER_ALARMS = [alarm_bit("meter_" + name) for name in ("fault", "fault", "saturated", "fault", "fault", "fault")]
 _DISAGREES, _NO_DAYLIGHT = alarm_bit("meter_disagrees"), alarm_bit("no_daylight")
 
-_HIGHEST_LUX, _HIGHEST_L20 = 250000.0, 200000.0
-_DAYLIGHT_L20 = 100.0
-_NIGHT_LUX, _NIGHT_L20 = 50.0, 10.0  # what is passed on of lamps and lightning at night
-_NIGHT_L20_PER_LUX = 0.04
-_LONGEST_NIGHT_S = 20 * 3600
-_DARKEST_L20_SHARE = 0.002  # of the brightest
-_METER_MARGIN = 1.02
+_HIGHEST_LUX = const(250000.0)
+_HIGHEST_L20 = const(200000.0)
+_DAYLIGHT_L20 = const(100.0)
+# what is passed on of lamps and lightning at night
+_NIGHT_LUX = const(50.0)
+_NIGHT_L20 = const(10.0)
+_NIGHT_L20_PER_LUX = const(0.04)
+_LONGEST_NIGHT_S = const(20 * 3600)
+_DARKEST_L20_SHARE = const(0.002)  # of the brightest
+_METER_MARGIN = const(1.02)
 # The meter's doubt grows while it is outside these ratios to the estimate, and faster when far below.
 _AGREEMENT = (0.67, 1.8)
-_FAR_BELOW, _FAR_BELOW_HASTE = 0.4, 6
-_DISAGREE_S = 1800
-_SUN_SURELY_HIDDEN = 0.95
-_LOWEST_CLOUD_ELEVATION, _LOWEST_CLOUD_INCIDENCE = 5.0, 0.02
-_SKY_MEMORY_S = 600
+_FAR_BELOW = const(0.4)
+_FAR_BELOW_HASTE = const(6)
+_DISAGREE_S = const(1800)
+_SUN_SURELY_HIDDEN = const(0.95)
+_LOWEST_CLOUD_ELEVATION = const(5.0)
+_LOWEST_CLOUD_INCIDENCE = const(0.02)
+_SKY_MEMORY_S = const(600)
 
 
 class Demand:
@@ -45,7 +50,13 @@ class Demand:
         self._cloudiness: float | None = None
 
     def update(
-        self, status: Status, elapsed_s: int, lux: Reading, meter: Reading | None, outlook: Outlook | None, window: Window
+        self,
+        status: Status,
+        elapsed_s: int,
+        lux: Reading,
+        meter: Reading | None,
+        outlook: Outlook | None,
+        window: Window,
     ) -> None:
         sensor = self.lux
         darkest_lux = outlook.darkest_lux if outlook and not self.clock.alarm else 0.0

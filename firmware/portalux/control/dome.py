@@ -18,9 +18,15 @@ def new_weights() -> Any:
     return array("f", [0] * PATCH_COUNT)
 
 
+def _band(bottom: float, top: float) -> tuple[float, float]:
+    """Between two elevations, the integrals of sin·cos and cos²: what an upward and a sideways face collect."""
+    bottom, top = radians(2.0 * bottom), radians(2.0 * top)
+    return 0.25 * (cos(bottom) - cos(top)), 0.25 * (top - bottom + sin(top) - sin(bottom))
+
+
 class Dome:
     def __init__(self) -> None:
-        self._east, self._north = new_weights(), new_weights()
+        self._east, self._north = new_weights(), new_weights()  # of each patch's centre
         self._rings: list[tuple[int, int, float, float]] = []  # first patch, end, sine of elevation, level weight
 
     def build(self) -> Slices:
@@ -29,30 +35,24 @@ class Dome:
             for index in range(count):
                 east, north, up = direction(0.5 * (low + high), index * 360.0 / count)
                 self._east[patch + index], self._north[patch + index] = east, north
-            level_weight = pi / count * (sin(radians(high)) ** 2 - sin(radians(low)) ** 2)
-            self._rings.append((patch, patch + count, up, level_weight))
+            self._rings.append((patch, patch + count, up, 2.0 * pi / count * _band(low, high)[0]))
             patch += count
             yield
 
     def view(self, plane: Plane, weights: Any) -> Slices:
         """Fill `weights` with the lux that each patch gives the plane per cd/m² of its luminance."""
-        patch = 0
-        for low, high, count in _RINGS:
-            width, top = 2.0 * pi / count, radians(high)
-            sin_top, sin_twice_top = sin(top), sin(2.0 * top)
-            for index in range(count):
-                bottom = radians(max(low, plane.horizon_at(index * 360.0 / count)))
-                weight = 0.0
-                if bottom < top:
-                    # The cosine of incidence, integrated over the part of the patch above the terrain.
-                    facing = plane.east * sin(index * width) + plane.north * cos(index * width)
-                    upward = 0.5 * (sin_top * sin_top - sin(bottom) ** 2)
-                    sideways = 0.5 * (top - bottom) + 0.25 * (sin_twice_top - sin(2.0 * bottom))
-                    weight = max(0.0, width * (plane.up * upward + facing * sideways))
-                weights[patch + index] = weight
-                if index % 12 == 11:
+        highest_terrain = max(plane.horizon) if plane.horizon else 0
+        for (low, high, count), (start, end, _, _) in zip(_RINGS, self._rings):
+            width, whole = 2.0 * pi / count, _band(low, high)
+            stretch = width / cos(radians(0.5 * (low + high)))
+            east, north, up = plane.east * stretch, plane.north * stretch, plane.up * width
+            for patch in range(start, end):
+                terrain = plane.horizon_at((patch - start) * 360 / count) if highest_terrain > low else 0
+                upward, sideways = whole if terrain <= low else _band(min(terrain, high), high)
+                weight = up * upward + (east * self._east[patch] + north * self._north[patch]) * sideways
+                weights[patch] = weight if weight > 0.0 else 0.0
+                if patch % 12 == 11:
                     yield
-            patch += count
 
     def gather(self, sun: Sun, skies: tuple[int, ...], first: Numbers, second: Numbers, sums: list[float]) -> Slices:
         """For each sky, add three sums of luminance × weight to `sums`: a level plane's, `first`'s, `second`'s."""
@@ -61,14 +61,17 @@ class Dome:
             rise, east, north = up * sun.up, sun.east, sun.north
             cosines = [rise + x * east + y * north for x, y in zip(self._east[start:end], self._north[start:end])]
             angles = [cie_skies.angle_rad(cosine) for cosine in cosines]
-            first_weights, second_weights = list(first[start:end]), list(second[start:end])
+            weights = list(first[start:end]), list(second[start:end])
+            group = 0
             for index, sky in enumerate(skies):
-                yield
-                level_sum = first_sum = second_sum = 0.0
-                for value, one, other in zip(cie_skies.indicatrix(sky, angles, cosines), first_weights, second_weights):
-                    level_sum += value
-                    first_sum += value * one
-                    second_sum += value * other
+                if cie_skies.indicatrix_group(sky) != group:  # neighbouring skies often share one
+                    yield
+                    group = cie_skies.indicatrix_group(sky)
+                    level_sum = first_sum = second_sum = 0.0
+                    for value, one, other in zip(cie_skies.indicatrix(sky, angles, cosines), *weights):
+                        level_sum += value
+                        first_sum += value * one
+                        second_sum += value * other
                 gradation = cie_skies.gradation(sky, up)
                 sums[3 * index] += gradation * level_sum * level_weight
                 sums[3 * index + 1] += gradation * first_sum

@@ -1,13 +1,16 @@
 """Whether a sensor is to be believed. Faults are raised at once and withdrawn slowly."""
 
+from portalux.hints import const
 from portalux.reading import SATURATED, Reading
 
-_LONGEST_S = 1_000_000  # timers stop here, so that they stay small integers
-_GRACE_S = 3  # a lost reading or two is bridged with the last good one
-_DARK_S = 120  # shorter than the hold, so that the lamps have not yet begun to fall
-_FROZEN_S, _FROZEN_READINGS = 600, 5  # both, so that a coarse log is not a frozen sensor
-_LONGEST_RECOVERY_S = 900
-_FORGIVEN_AFTER_S = 3600
+_LONGEST_S = const(1_000_000)  # timers stop here, so that they stay small integers
+_GRACE_S = const(3)  # a lost reading or two is bridged with the last good one
+_DARK_S = const(120)  # shorter than the hold, so that the lamps have not yet begun to fall
+# both, so that a coarse log is not a frozen sensor
+_FROZEN_S = const(600)
+_FROZEN_READINGS = const(5)
+_LONGEST_RECOVERY_S = const(900)
+_FORGIVEN_AFTER_S = const(3600)
 
 
 def lasted_s(so_far_s: int, holds: bool, elapsed_s: int) -> int:

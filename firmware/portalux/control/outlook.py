@@ -6,18 +6,18 @@ from portalux.control import hypotheses
 from portalux.control.scene import Scene
 from portalux.daylight.clear_sky import ClearSky
 from portalux.daylight.sun import Sun, sun_at
-from portalux.hints import Slices
+from portalux.hints import Slices, const
 
 NIGHT_ELEVATION = -6.0  # the end of civil twilight
-_TWILIGHT_FALL_PER_DEGREE = 0.9  # e-folds: from 800 lx at sunset to about 3.5 lx at its end
-_HORIZON_DOUBT_DEGREES = 2.0  # this close to the terrain's edge the sensor may be lit or shaded
-_BRIGHTEST_SPREADS = 1.5
-_DARKEST_SHARE = 0.008  # of a clear sky; the darkest measured daylight was 0.01
+_TWILIGHT_FALL_PER_DEGREE = const(0.9)  # e-folds: from 800 lx at sunset to about 3.5 lx at its end
+_HORIZON_DOUBT_DEGREES = const(2.0)  # this close to the terrain's edge the sensor may be lit or shaded
+_BRIGHTEST_SPREADS = const(1.5)
+_DARKEST_SHARE = const(0.008)  # of a clear sky; the darkest measured daylight was 0.01
 
 # The margin: a fixed part, one standard deviation between the hypotheses, and a part of the
 # visible sky, because a single cloud in the cone is unknown to any sensor that looks elsewhere.
-_MARGIN = 1.03
-_VISIBLE_SKY_MARGIN = 0.42
+_MARGIN = const(1.03)
+_VISIBLE_SKY_MARGIN = const(0.42)
 
 
 class Outlook:

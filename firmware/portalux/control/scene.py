@@ -7,13 +7,14 @@ from portalux.control.hypotheses import MIXES, STANDARD_SKIES
 from portalux.daylight import cie_skies
 from portalux.daylight.plane import Plane
 from portalux.daylight.sun import Sun, direction, sun_at
-from portalux.hints import Numbers, Slices, Table
+from portalux.hints import Numbers, Slices, Table, const
 
 _COS_CONE = cos(radians(10.3))  # half the cone, and half the sun's disc
-_SHADOW_CROSSING_DEGREES = 6.0  # a terrain shadow takes this much of the sun's height to cross a surface
+_SHADOW_CROSSING_DEGREES = const(6.0)  # a terrain shadow takes this much of the sun's height to cross a surface
 _SKY_SAMPLES_DEGREES = (-4.5, 0.0, 4.5)  # across the visible sky
 # Skylight is worked out once for each cell of sun positions.
-_CELL_HEIGHT_DEGREES, _CELL_WIDTH_DEGREES = 1.5, 2.0
+_CELL_HEIGHT_DEGREES = const(1.5)
+_CELL_WIDTH_DEGREES = const(2.0)
 
 
 def plane_of(section: Table) -> Plane:

@@ -2,18 +2,26 @@
 
 from portalux.control.outlook import Outlook
 from portalux.control.status import alarm_bit
+from portalux.hints import const
 
 LOWEST_TRANSMISSION = 0.5  # so the reading is never more than doubled
 # A clear spell is told by its smoothness alone, which dirt does not change.
-_SPELL_S, _SPELL_SAMPLES = 900, 4
-_LONGEST_PAUSE_S = 660
-_SMOOTH_STEP, _SMOOTH_SPAN = 0.015, 0.06
+_SPELL_S = const(900)
+_SPELL_SAMPLES = const(4)
+_LONGEST_PAUSE_S = const(660)
+_SMOOTH_STEP = const(0.015)
+_SMOOTH_SPAN = const(0.06)
 _SPELL_RATIOS = (0.42, 1.3)  # anything darker is a smooth overcast
-_LOWEST_ELEVATION, _LOWEST_INCIDENCE = 10.0, 0.17
+_LOWEST_ELEVATION = const(10.0)
+_LOWEST_INCIDENCE = const(0.17)
 # Thin cloud can be smooth too, but only ever darker. So believe a bright spell fast and a dim one slowly.
-_RISE, _FALL = 0.5, 0.05
-_CLEAN, _MADE_UP_IN_FULL = 0.93, 0.85  # haze alone moves a clear sky by some percent
-_ASK_BELOW, _CONTENT_ABOVE = 0.76, 0.85
+_RISE = const(0.5)
+_FALL = const(0.05)
+# haze alone moves a clear sky by some percent
+_CLEAN = const(0.93)
+_MADE_UP_IN_FULL = const(0.85)
+_ASK_BELOW = const(0.76)
+_CONTENT_ABOVE = const(0.85)
 _DIRTY = alarm_bit("window_dirty")
 
 

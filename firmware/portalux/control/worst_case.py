@@ -5,15 +5,15 @@ from math import cos, pi, radians, sin
 from portalux.control.scene import Scene
 from portalux.daylight import liang_he, perez
 from portalux.daylight.sun import Sun, sun_at
-from portalux.hints import Slices
+from portalux.hints import Slices, const
 
 _DECLINATIONS_DEGREES = (-23.4, -8.0, 8.0, 23.4)
-_POSITIONS_A_DAY = 36
-_CLEAR_SKY = 13
+_POSITIONS_A_DAY = const(36)
+_CLEAR_SKY = const(13)
 # A full sweep of CIE skies would take the board many seconds. So a clear sky is taken as an aureole
 # that acts like the sun, an even rest, and a bright horizon that only the scene is credited with.
-_AUREOLE_SHARE = 0.35
-_HORIZON_GAIN = 1.3
+_AUREOLE_SHARE = const(0.35)
+_HORIZON_GAIN = const(1.3)
 
 
 def survey(scene: Scene, latitude: float, ratios: list[float]) -> Slices:

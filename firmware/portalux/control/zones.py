@@ -2,11 +2,11 @@
 
 from math import pow
 
-from portalux.hints import Table
+from portalux.hints import Table, const
 
 FALL_PER_MINUTE = 0.55  # the promise is a half; this leaves room for rounding and a late step
-_DROP_BELOW = 0.9  # a bank goes off when the others can do its work with this much to spare
-_SETTLE_S = 60
+_DROP_BELOW = const(0.9)  # a bank goes off when the others can do its work with this much to spare
+_SETTLE_S = const(60)
 
 
 def share_of_threshold(portal: Table, zone: str, distance_m: float) -> float:

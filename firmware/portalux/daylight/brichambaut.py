@@ -8,9 +8,10 @@ from math import cos, exp, log, pow, radians, sin, sqrt
 from portalux.daylight.efficacy import mayhoub_carter_lm_w
 from portalux.daylight.plane import Plane
 from portalux.daylight.sun import Sun
+from portalux.hints import const
 
 SOLAR_CONSTANT_W_M2 = 1367.0
-_SUNRISE_LUX = 800.0  # the model gives nothing at sunrise, when it is already light
+_SUNRISE_LUX = const(800.0)  # the model gives nothing at sunrise, when it is already light
 
 
 def turbidity(sun: Sun, latitude: float, altitude_m: float) -> tuple[float, float]:

@@ -24,9 +24,15 @@ def gradation(sky: int, sin_elevation: float) -> float:
     return 1.0 + a * exp(b / sin_elevation) if sin_elevation > 0.01 else 1.0
 
 
+def indicatrix_group(sky: int) -> int:
+    return _GROUPS[sky - 1] % 10
+
+
 def indicatrix(sky: int, angles_rad: list[float], cosines: list[float]) -> list[float]:
     """How luminance varies with the angle from the sun, for many points at once."""
-    c, d, e = _INDICATRICES[_GROUPS[sky - 1] % 10 - 1]
+    c, d, e = _INDICATRICES[indicatrix_group(sky) - 1]
+    if not c:
+        return [1.0] * len(cosines)
     base = 1.0 - c * exp(d * 0.5 * pi)
     return [base + c * exp(d * angle) + e * cosine * cosine for angle, cosine in zip(angles_rad, cosines)]
 

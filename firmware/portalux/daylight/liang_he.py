@@ -5,12 +5,13 @@ from math import cos, exp, pow, radians, sqrt
 from portalux.daylight import perez
 from portalux.daylight.plane import Plane
 from portalux.daylight.sun import Sun
+from portalux.hints import const
 
 EXTRATERRESTRIAL_LUX = 133800.0  # equation 3
 LUX_PER_DEGREE = 1486.667  # equation 29
 W_M2_PER_DEGREE = 15.178  # equation 28
 GROUND_REFLECTANCE = 0.15  # equation 8
-_TURBIDITY = 2.5  # equation 3
+_TURBIDITY = const(2.5)  # equation 3
 
 
 def beam_lux(sun: Sun, air_mass: float) -> float:

@@ -4,6 +4,7 @@ from math import pow, radians, sin
 
 from portalux.daylight.plane import Plane
 from portalux.daylight.sun import Sun
+from portalux.hints import const
 
 # Their Table 1, for illuminance: upper limit of clearness, then f11, f12, f13, f21, f22, f23.
 _BINS = (
@@ -16,7 +17,7 @@ _BINS = (
     (6.200, 1.485, -1.214, -0.784, 0.411, -0.630, -0.082),
     (1e30, 1.170, -0.300, -0.615, 0.518, -1.890, -0.055),
 )
-_COS_85_DEGREES = 0.0871557  # equation 11
+_COS_85_DEGREES = const(0.0871557)  # equation 11
 EXTRATERRESTRIAL_W_M2 = 1366.0  # equation 15
 
 

@@ -2,8 +2,10 @@
 
 from math import atan2, cos, degrees, radians, sin, sqrt
 
-_DAYS_1970_TO_2000 = 10957
-_DAYS_PER_LEAP_CYCLE = 1461
+from portalux.hints import const
+
+_DAYS_1970_TO_2000 = const(10957)
+_DAYS_PER_LEAP_CYCLE = const(1461)
 
 
 class Sun:

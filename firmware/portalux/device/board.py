@@ -6,14 +6,15 @@ import sys
 import time
 
 import machine
+import vfs
 
-from portalux.hints import Any, Table
+from portalux.hints import Any, Table, const
 
-_WATCHDOG_MS = 8000  # the RP2040's limit is 8388
-_I2C_HZ = 100_000  # slow, for the cable to the sensor
-_I2C_TIMEOUT_US = 10_000
-_CONSOLE_TURN_MS = 4
-_UART_BUFFER_BYTES = 1024  # more than arrives during one sleep at 115200 baud
+_WATCHDOG_MS = const(8000)  # the RP2040's limit is 8388
+_I2C_HZ = const(100_000)  # slow, for the cable to the sensor
+_I2C_TIMEOUT_US = const(10_000)
+_CONSOLE_TURN_MS = const(4)
+_UART_BUFFER_BYTES = const(1024)  # more than arrives during one sleep at 115200 baud
 
 
 class Board:
@@ -50,11 +51,11 @@ class Board:
         gc.collect()
         return gc.mem_free()
 
-    def forget_modules(self, *names: str) -> None:
-        """Give the heap back that modules of the top package took."""
-        for name in names:
-            if sys.modules.pop("portalux." + name, None):
-                delattr(sys.modules["portalux"], name)
+    def forget_modules(self) -> None:
+        """Once nothing more will be imported, this frees the code that only the start needed."""
+        sys.modules.clear()
+        if sys.path[0] == "/firmware":
+            vfs.umount(sys.path.pop(0))
 
     def start_watchdog(self) -> None:
         self._watchdog = machine.WDT(timeout=_WATCHDOG_MS)

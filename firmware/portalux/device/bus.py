@@ -1,9 +1,9 @@
 """The I2C bus, and the way to free it when a chip holds a line low."""
 
-from portalux.hints import Any, Table
+from portalux.hints import Any, Table, const
 
 _TIMED_OUT = (110, 116)  # ETIMEDOUT, as the two ports number it
-_HALF_CLOCK_US = 5
+_HALF_CLOCK_US = const(5)
 
 
 class Bus:

@@ -2,11 +2,11 @@
 
 from portalux.device.bus import Bus
 from portalux.drivers import fitted
-from portalux.hints import Any, Table
+from portalux.hints import Any, Table, const
 from portalux.reading import ABSENT, GOOD, NOT_YET, STALE, Reading
 
-_COAST_S = 3  # a clock that misses or repeats a reading is bridged for this long
-_RECOVER_EVERY_S = 3
+_COAST_S = const(3)  # a clock that misses or repeats a reading is bridged for this long
+_RECOVER_EVERY_S = const(3)
 
 
 class Chips:

@@ -4,7 +4,7 @@ from portalux import VERSION, utc
 from portalux.device import journal_reports, reports
 from portalux.device.console import MAX_LINE_LENGTH
 from portalux.device.resets import MAINTENANCE
-from portalux.hints import Any, Lines
+from portalux.hints import Any, Lines, const
 
 HELP = (
     "status [json]         what the controller sees and does",
@@ -30,7 +30,7 @@ _WITHOUT_ARGUMENTS = ("help", "why", "today", "watch", "alarms", "config", "coun
 _RESTARTS = ("reboot", "maintenance")
 _WITH_ARGUMENTS = ("status", "journal", "time", "override", "snow")
 _IN_SAFE_MODE = ("help", "status", "watch", "alarms", "journal", "version") + _RESTARTS
-_FAREWELL_MS = 100  # for the reply to leave before the reset
+_FAREWELL_MS = const(100)  # for the reply to leave before the reset
 
 
 class UsageError(ValueError):

@@ -3,14 +3,19 @@
 There is no prompt, and an empty line ends every reply, so that scripts can read it as it is.
 """
 
-from portalux.hints import Any, Lines
+from portalux.hints import Any, Lines, const
 
 MAX_LINE_LENGTH = 80
-_READ_PER_TURN = 32
-_NOTHING_TO_DO_MS, _WAITING_MS = 1000, 20
-_SLOW_WRITE_MS = 100
-_GIVE_UP_S = 5  # on a terminal that has stopped reading
-_CTRL_C, _BACKSPACE, _LINE_FEED, _RETURN, _DELETE = 3, 8, 10, 13, 127
+_READ_PER_TURN = const(32)
+_NOTHING_TO_DO_MS = const(1000)
+_WAITING_MS = const(20)
+_SLOW_WRITE_MS = const(100)
+_GIVE_UP_S = const(5)  # on a terminal that has stopped reading
+_CTRL_C = const(3)
+_BACKSPACE = const(8)
+_LINE_FEED = const(10)
+_RETURN = const(13)
+_DELETE = const(127)
 
 
 class Console:

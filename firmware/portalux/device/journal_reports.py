@@ -6,9 +6,9 @@ from portalux.device import minutes, records
 from portalux.device.reports import number, time_text
 from portalux.device.segments import read_part
 from portalux.device.storage import EVENTS_HEADER, Storage
-from portalux.hints import Lines
+from portalux.hints import Lines, const
 
-_PART_BYTES = 384
+_PART_BYTES = const(384)
 _LONGEST_BATCH = minutes.HEADER_BYTES + minutes.BATCH_MINUTES * minutes.RECORD_BYTES + minutes.CHECK_BYTES
 
 

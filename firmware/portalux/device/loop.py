@@ -7,15 +7,15 @@ from portalux.device.console import Console
 from portalux.device.resets import CRASH_LOOP, Resets
 from portalux.device.storage import Storage
 from portalux.drivers.sensor import LEAST_INTERVAL_MS
-from portalux.hints import Any, Slices, Table
+from portalux.hints import Any, Slices, Table, const
 from portalux.reading import SATURATED
 
-_IDLE_MS = 50
-_URGENT_MS = 400  # a second's work that is this old has the loop to itself
-_COLLECT_EVERY_S = 8  # in a turn of its own, before the heap fills in the middle of a step
-_SAVE_EVERY_S = 3600
-_FORGIVEN_AFTER_S = 600
-_SAFE_MODE_S = 3600  # then a crash loop gets another try
+_IDLE_MS = const(50)
+_URGENT_MS = const(400)  # a second's work that is this old has the loop to itself
+_COLLECT_EVERY_S = const(8)  # in a turn of its own, before the heap fills in the middle of a step
+_SAVE_EVERY_S = const(3600)
+_FORGIVEN_AFTER_S = const(600)
+_SAFE_MODE_S = const(3600)  # then a crash loop gets another try
 _STORAGE_FAULT, _BUS_STUCK, _CRASH_LOOP = alarm_bit("storage_fault"), alarm_bit("bus_stuck"), alarm_bit("crash_loop")
 
 

@@ -5,16 +5,19 @@ from binascii import crc32
 from math import exp, log
 
 from portalux.control.status import MODES, Status
-from portalux.hints import Table
+from portalux.hints import Table, const
 
 VERSION = 1
 BATCH_MINUTES = 60
 HEADER_BYTES, RECORD_BYTES, CHECK_BYTES = 6, 8, 4
 _HEADER = "<BBI"  # version, records, minutes since 1970 (0: the clock was invalid)
 _RECORD = "<HHHBB"  # lux, meter, L20, the first output's duty, flags
-_NONE = 0xFFFF
-_CODES_PER_E_FOLD = 5000.0  # a logarithmic code: steps of 0.02 %, up to 490,000
-_CLOUD_SHIFT, _LUX_SATURATED, _ALARMED, _HAS_METER = 3, 0x20, 0x40, 0x80
+_NONE = const(0xFFFF)
+_CODES_PER_E_FOLD = const(5000.0)  # a logarithmic code: steps of 0.02 %, up to 490,000
+_CLOUD_SHIFT = const(3)
+_LUX_SATURATED = const(0x20)
+_ALARMED = const(0x40)
+_HAS_METER = const(0x80)
 
 
 def _code(value: float | None) -> int:

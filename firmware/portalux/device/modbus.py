@@ -6,14 +6,14 @@ A polled UART cannot see the silence between frames, so frames are found by thei
 import struct
 from array import array
 
-from portalux.hints import Any
+from portalux.hints import Any, const
 
 ILLEGAL_FUNCTION, ILLEGAL_ADDRESS, ILLEGAL_VALUE = 1, 2, 3
 MAX_FRAME_BYTES = 256
-_BROADCAST = 0
-_SHORTEST_FRAME = 4
-_WORK_PER_CALL = 200  # bytes put through the CRC; noise must not hold up the loop
-_HIGHEST_ADDRESS = 247
+_BROADCAST = const(0)
+_SHORTEST_FRAME = const(4)
+_WORK_PER_CALL = const(200)  # bytes put through the CRC; noise must not hold up the loop
+_HIGHEST_ADDRESS = const(247)
 
 
 class ModbusError(Exception):

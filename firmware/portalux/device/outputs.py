@@ -1,9 +1,9 @@
 """Lamps, contactors, the fault relay and the status LED. A low or undriven pin is always the safe state."""
 
 from portalux.control.status import Status, alarm_bit
-from portalux.hints import Any, Table
+from portalux.hints import Any, Table, const
 
-_FULL_U16 = 65535
+_FULL_U16 = const(65535)
 _NO_CALL_OUT = alarm_bit("lux_saturated") | alarm_bit("meter_saturated")  # bright sun is no reason to send a van
 
 

@@ -4,6 +4,7 @@ import json
 
 from portalux import VERSION, utc
 from portalux.control.status import ALARMS, Status, alarm_names
+from portalux.daylight.sun import sun_position
 from portalux.device.advice import ADVICE
 from portalux.hints import Any, Lines, Table
 from portalux.reading import GOOD, SATURATED
@@ -89,8 +90,6 @@ def why(device: Any) -> Lines:
 
 
 def today(device: Any) -> Lines:
-    from portalux.daylight.sun import sun_position
-
     controller, now_s = device.controller, device.status.utc_s
     if now_s is None:
         yield "error: the clock has no time; use time set"
@@ -142,7 +141,9 @@ def selftest(device: Any) -> Lines:
             text = "%s %s: %s, %s" % (name, site[name]["chip"], reading.status, number(reading.value))
             checks.append((reading.status in (GOOD, SATURATED), text))
     for lamp, output, duty in zip(device.outputs.lamps, site["output"], device.status.duties):
-        checks.append((lamp.reads_back(), "PWM on pin %d, %s: %.0f %% light" % (output["pin"], output["name"], 100 * duty)))
+        checks.append(
+            (lamp.reads_back(), "PWM on pin %d, %s: %.0f %% light" % (output["pin"], output["name"], 100 * duty))
+        )
     for passed, text in checks:
         yield ("ok    " if passed else "FAIL  ") + text
     yield "The board cannot see the lamps: look that they are at this level."

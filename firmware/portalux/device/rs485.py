@@ -1,11 +1,12 @@
 """The Modbus slave on a half-duplex line: the UART, and the transmitter's enable pin."""
 
 from portalux.device.modbus import MAX_FRAME_BYTES, Slave
-from portalux.hints import Any, Table
+from portalux.hints import Any, Table, const
 
-_QUIET_MS = 40  # far more than Modbus's 3.5 characters: USB adapters send a frame in pieces
-_LONGEST_REPLY_MS = 400  # 256 bytes at 9600 baud take 293
-_NOTHING_TO_DO_MS, _LISTENING_MS = 1000, 4
+_QUIET_MS = const(40)  # far more than Modbus's 3.5 characters: USB adapters send a frame in pieces
+_LONGEST_REPLY_MS = const(400)  # 256 bytes at 9600 baud take 293
+_NOTHING_TO_DO_MS = const(1000)
+_LISTENING_MS = const(4)
 
 
 class Rs485:

@@ -18,6 +18,9 @@ def start(board: Any) -> None:
     device = Device(board, storage, resets)
     try:
         _equip(device)
+        while not device.steps:
+            device.turn()
+        board.forget_modules()
         while True:
             device.turn()
     except BaseException as error:  # whatever it was, full light comes first
@@ -35,14 +38,14 @@ def _equip(device: Device) -> None:
         device.stay_safe(alarm_bit("crash_loop"), "last reset: " + device.resets.cause)
         return
     try:
-        site = _load_site(device.board)
+        site = _load_site()
     except ValueError as error:
         device.stay_safe(alarm_bit("site_invalid"), str(error))
     else:
         device.take_control(site)
 
 
-def _load_site(board: Any) -> Table:
+def _load_site() -> Table:
     from pin_map import PIN_MAP
 
     from portalux.site import validate
@@ -50,6 +53,4 @@ def _load_site(board: Any) -> Table:
     given = records.load("site")
     if given is None:
         raise ValueError("no site is stored")
-    site = validate(given, PIN_MAP)
-    board.forget_modules("site", "site_keys", "site_pins")
-    return site
+    return validate(given, PIN_MAP)

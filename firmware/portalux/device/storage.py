@@ -3,14 +3,14 @@
 from portalux import utc
 from portalux.device import minutes, records
 from portalux.device.segments import Segments
-from portalux.hints import Any, Table
+from portalux.hints import Any, Table, const
 
 EVENTS_HEADER = b"portalux events 1\n"
-_NO_SPACE = 28
-_EVENT_BATCH_BYTES = 1024
-_EVENT_DELAY_S = 60
-_LONGEST_EVENT = 120
-_LEAST_RECORD_GAP_S = 30  # a clock that jumps about must not wear the flash
+_NO_SPACE = const(28)
+_EVENT_BATCH_BYTES = const(1024)
+_EVENT_DELAY_S = const(60)
+_LONGEST_EVENT = const(120)
+_LEAST_RECORD_GAP_S = const(30)  # a clock that jumps about must not wear the flash
 
 
 class Storage:

@@ -1,14 +1,18 @@
 """A 4-20 mA luminance meter, read across a shunt on input 0 of a Texas Instruments ADS1115."""
 
 from portalux.drivers.sensor import Sensor
-from portalux.hints import Any
+from portalux.hints import Any, const
 from portalux.reading import LOOP_FAULT, NOT_YET, Reading
 
-_RESULT, _CONFIGURATION = 0x00, 0x01
+_RESULT = const(0x00)
+_CONFIGURATION = const(0x01)
 # One shot on AIN0 at ±4.096 V; a narrower range would clip the high fault. It reads back the same when done.
-_ONE_SHOT = 0xC383
-_MICROVOLTS_PER_CODE = 125
-_FAULT_LOW_UA, _OVER_RANGE_UA, _FAULT_HIGH_UA = 3600, 20500, 21000  # NAMUR NE43
+_ONE_SHOT = const(0xC383)
+_MICROVOLTS_PER_CODE = const(125)
+# NAMUR NE43
+_FAULT_LOW_UA = const(3600)
+_OVER_RANGE_UA = const(20500)
+_FAULT_HIGH_UA = const(21000)
 _FAULT = Reading(None, LOOP_FAULT)
 
 

@@ -1,9 +1,10 @@
 """ROHM BH1750, in one-shot mode at its least sensitive."""
 
 from portalux.drivers.sensor import Sensor
+from portalux.hints import const
 from portalux.reading import NOT_YET, Reading
 
-_MEASUREMENT_TIME = 31  # MTreg; at the default of 69 the chip stops at 54,612 lx
+_MEASUREMENT_TIME = const(31)  # MTreg; at the default of 69 the chip stops at 54,612 lx
 _LUX_PER_COUNT = 69 / 1.2 / _MEASUREMENT_TIME
 # Power on, MTreg's two halves, one shot. MTreg cannot be read back, so it goes out before every shot.
 _COMMANDS = (b"\x01", bytes((0x40 | _MEASUREMENT_TIME >> 5,)), bytes((0x60 | _MEASUREMENT_TIME & 0x1F,)), b"\x20")

@@ -2,12 +2,16 @@
 
 from portalux import utc
 from portalux.drivers.clock import Clock, from_bcd, to_bcd
+from portalux.hints import const
 
-_ADDRESS = 0x68
-_TIME, _CONTROL, _STATUS = 0x00, 0x0E, 0x0F
-_OSCILLATOR_STOPPED = 0x80  # the only sign that 2000-01-01 is not the date
-_TWELVE_HOUR, _AFTERNOON = 0x40, 0x20
-_RUN_ON_BATTERY = 0x04  # EOSC clear, square wave off
+_ADDRESS = const(0x68)
+_TIME = const(0x00)
+_CONTROL = const(0x0E)
+_STATUS = const(0x0F)
+_OSCILLATOR_STOPPED = const(0x80)  # the only sign that 2000-01-01 is not the date
+_TWELVE_HOUR = const(0x40)
+_AFTERNOON = const(0x20)
+_RUN_ON_BATTERY = const(0x04)  # EOSC clear, square wave off
 
 
 class Ds3231(Clock):

@@ -1,12 +1,18 @@
 """Texas Instruments OPT3001, converting continuously in auto-range."""
 
 from portalux.drivers.sensor import Sensor
+from portalux.hints import const
 from portalux.reading import NO_READING, NOT_YET, Reading
 
-_RESULT, _CONFIGURATION, _DEVICE_ID = 0x00, 0x01, 0x7F
-_CONTINUOUS_100_MS = 0xC410
-_SETTINGS, _OVERFLOW, _READY = 0xFE1F, 0x0100, 0x0080
-_FULL_SCALE, _NEARLY_FULL = 0xBFFF, 0xBF00
+_RESULT = const(0x00)
+_CONFIGURATION = const(0x01)
+_DEVICE_ID = const(0x7F)
+_CONTINUOUS_100_MS = const(0xC410)
+_SETTINGS = const(0xFE1F)
+_OVERFLOW = const(0x0100)
+_READY = const(0x0080)
+_FULL_SCALE = const(0xBFFF)
+_NEARLY_FULL = const(0xBF00)
 
 
 class Opt3001(Sensor):

@@ -1,13 +1,17 @@
 """Texas Instruments OPT4001 (datasheet SBOS993A), converting continuously in auto-range."""
 
 from portalux.drivers.sensor import Sensor
+from portalux.hints import const
 from portalux.reading import NO_READING, NOT_YET, Reading
 
-_RESULT, _CONFIGURATION, _FLAGS, _DEVICE_ID = 0x00, 0x0A, 0x0C, 0x11
-_CONTINUOUS_100_MS = 0x3238
-_OVERLOAD = 0x08
-_FULL_SCALE = 0xFFFFF << 8
-_NEARLY_FULL = 0xF0000 << 8
+_RESULT = const(0x00)
+_CONFIGURATION = const(0x0A)
+_FLAGS = const(0x0C)
+_DEVICE_ID = const(0x11)
+_CONTINUOUS_100_MS = const(0x3238)
+_OVERLOAD = const(0x08)
+_FULL_SCALE = const(0xFFFFF << 8)
+_NEARLY_FULL = const(0xF0000 << 8)
 
 
 def _parity(bits: int) -> int:
@@ -18,7 +22,12 @@ def _parity(bits: int) -> int:
 
 def _crc(mantissa: int, exponent: int, counter: int) -> int:
     every = mantissa ^ exponent ^ counter  # the three share their masks' low four bits
-    return _parity(every) | _parity(every & 0xAAAAA) << 1 | _parity(every & 0x88888) << 2 | _parity(mantissa & 0x80808) << 3
+    return (
+        _parity(every)
+        | _parity(every & 0xAAAAA) << 1
+        | _parity(every & 0x88888) << 2
+        | _parity(mantissa & 0x80808) << 3
+    )
 
 
 class Opt4001(Sensor):

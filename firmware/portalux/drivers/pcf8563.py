@@ -2,10 +2,13 @@
 
 from portalux import utc
 from portalux.drivers.clock import Clock, from_bcd, to_bcd
+from portalux.hints import const
 
-_ADDRESS = 0x51
-_CONTROL, _TIME = 0x00, 0x02
-_STOP, _VOLTAGE_LOW = 0x20, 0x80
+_ADDRESS = const(0x51)
+_CONTROL = const(0x00)
+_TIME = const(0x02)
+_STOP = const(0x20)
+_VOLTAGE_LOW = const(0x80)
 
 
 class Pcf8563(Clock):
@@ -14,7 +17,9 @@ class Pcf8563(Clock):
         if control & _STOP or second & _VOLTAGE_LOW:
             return None
         date = 2000 + from_bcd(year), from_bcd(month & 0x1F), from_bcd(day & 0x3F)
-        return utc.from_fields(date[0], date[1], date[2], from_bcd(hour & 0x3F), from_bcd(minute & 0x7F), from_bcd(second))
+        return utc.from_fields(
+            date[0], date[1], date[2], from_bcd(hour & 0x3F), from_bcd(minute & 0x7F), from_bcd(second)
+        )
 
     def _write(self, utc_s: int) -> None:
         year, month, day, hour, minute, second = utc.to_fields(utc_s)

@@ -1,12 +1,15 @@
 """Vishay VEML7700, fixed in its least sensitive range: night needs no better than 2 lx a count."""
 
 from portalux.drivers.sensor import Sensor
+from portalux.hints import const
 from portalux.reading import NOT_YET, Reading
 
-_CONFIGURATION, _POWER_SAVING, _LIGHT = 0x00, 0x03, 0x04
+_CONFIGURATION = const(0x00)
+_POWER_SAVING = const(0x03)
+_LIGHT = const(0x04)
 _EIGHTH_GAIN_25_MS = b"\x00\x13"  # low byte first
 LUX_PER_COUNT = 0.0042 * (800 / 25) * (2 * 8)  # datasheet revision 1.7; earlier ones give 0.0036 in error
-_HIGHEST_UNCORRECTED_LUX = 23000.0  # Vishay's correction runs away beyond this
+_HIGHEST_UNCORRECTED_LUX = const(23000.0)  # Vishay's correction runs away beyond this
 
 
 def corrected_lux(lux: float) -> float:

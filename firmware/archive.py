@@ -1,0 +1,45 @@
+"""Lets `import` read the compiled firmware from one file.
+
+One file is replaced by one atomic rename, takes a third of the flash that sixty would, and loads faster.
+Its first line gives the format. The second is an index in JSON: for each path, offset, size and CRC-32.
+"""
+
+import io
+import json
+from binascii import crc32
+
+PATH = "/firmware.bin"
+HEADER = b"portalux firmware 1\n"
+_FILE, _FOLDER = 0x8000, 0x4000
+_NO_SUCH_FILE, _DAMAGED = 2, 5
+
+
+class Archive:
+    """The part of MicroPython's filesystem protocol that `import` uses."""
+
+    def __init__(self) -> None:
+        self._file = open(PATH, "rb")  # noqa: SIM115 (open for as long as it is mounted)
+        if self._file.readline() != HEADER:
+            raise OSError(_DAMAGED)
+        self._index: dict[str, list[int]] = json.loads(self._file.readline())
+        self._start = self._file.tell()
+
+    def mount(self, read_only: bool, make: bool) -> None:
+        pass
+
+    def umount(self) -> None:
+        self._file.close()
+        self._index = {}
+
+    def stat(self, path: str) -> tuple[int, ...]:
+        if path not in self._index and path + "/__init__.mpy" not in self._index:
+            raise OSError(_NO_SUCH_FILE)
+        return (_FILE if path in self._index else _FOLDER, 0, 0, 0, 0, 0, 0, 0, 0, 0)
+
+    def open(self, path: str, mode: str) -> io.BytesIO:
+        offset, size, check = self._index[path]
+        self._file.seek(self._start + offset)
+        data = self._file.read(size)
+        if crc32(data) & 0xFFFFFFFF != check:
+            raise OSError(_DAMAGED)
+        return io.BytesIO(data)

@@ -1,0 +1,1 @@
+"""Real MicroPython on an emulated RP2040. Needs the `emulator` extra."""

@@ -1,0 +1,113 @@
+"""An emulated Pico in a cabinet of simulated chips, stepped in emulated time."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from rp2040py.boards import BoardSpec
+from rp2040py.device.base_device import BaseDevice, ResetCause
+
+from host_sim.emulator import flash_files
+from host_sim.emulator.image import filesystem_start
+from host_sim.emulator.peripherals import I2cBridge, SerialLine, UsbConsole
+from host_sim.hardware.cabinet import Cabinet
+
+_FLASH_ADDRESS, _FLASH_BYTES = 0x10000000, 0x200000
+_FUNCTION_PWM = 4
+_SLICE_S = 0.005
+
+
+class EmulatedPico:
+    """`files` is what its filesystem starts with; with none it is a board that has only MicroPython."""
+
+    def __init__(self, image: Path, cabinet: Cabinet, files: dict[str, bytes] | None = None) -> None:
+        self.cabinet, self.world = cabinet, cabinet.world
+        self._device = BaseDevice(board=BoardSpec(image=image))
+        self.mcu: Any = self._device.mcu
+        self._filesystem = slice(filesystem_start(image), _FLASH_BYTES)
+        if files:
+            self.mcu.flash[self._filesystem] = flash_files.pack(files, _FLASH_BYTES - self._filesystem.start)
+        board, modbus = cabinet.site["board"], cabinet.site["modbus"]
+        self.console = UsbConsole(self._device.cdc)
+        self.modbus = SerialLine(self.mcu, modbus.get("unit", 0), modbus["baud"], self._is_transmitting)
+        I2cBridge(self.mcu.i2c[board["unit"]], cabinet, self._update_time)
+        # The duty is read from the registers, so the thousand edges a second need not be played out.
+        for channel in self.mcu.pwm.channels:
+            channel.alarm_a.enable = channel.alarm_b.enable = channel.alarm_bottom.enable = False
+        self.mcu.pio = []  # unused, and polled after every instruction
+        self.mcu.core.pc = _FLASH_ADDRESS
+
+    @property
+    def seconds(self) -> float:
+        return float(self.mcu.clock.nanos / 1e9)
+
+    def _update_time(self) -> None:
+        self.world.now_ms = int(1000 * self.seconds)
+
+    def _is_transmitting(self) -> bool:
+        pin = self.cabinet.site["modbus"]["de_pin"]
+        return pin is not None and self.high_share(pin) == 1
+
+    def run(self, seconds: float) -> None:
+        simulator, board = self._device.simulator, self.cabinet.site["board"]
+        for pin, level in (("sda_pin", True), ("scl_pin", True), ("fire_pin", self.cabinet.fire)):
+            if board[pin] is not None:
+                self.mcu.gpio[board[pin]].set_input_value(level)
+        self.console.pump()
+        self.modbus.pump()
+        simulator.clock.create_alarm(simulator.stop).schedule(seconds * 1e9)
+        simulator.stopped = False
+        while not simulator.stopped:
+            simulator._execute_batch()
+        self._update_time()
+
+    def run_until(self, condition: Callable[[], object], limit_s: float) -> bool:
+        deadline = self.seconds + limit_s
+        while not condition():
+            if self.seconds >= deadline:
+                return False
+            self.run(_SLICE_S)
+        return True
+
+    def cut_power(self) -> None:
+        self.cabinet.lose_power()
+        self._device.hard_reset(cause=ResetCause.POWER_ON)
+
+    def high_share(self, pin: int) -> float:
+        """The share of time that a pin is driven high."""
+        gpio = self.mcu.gpio[pin]
+        if gpio.function_select != _FUNCTION_PWM:
+            return float(bool(gpio.output_enable and gpio.output_value))
+        channel = self.mcu.pwm.channels[pin // 2 % 8]
+        return float(min(1.0, (channel.cc >> 16 * (pin % 2) & 0xFFFF) / (channel.top + 1)))
+
+    def light(self, output: int = 0) -> float:
+        """Read from the pins."""
+        section = self.cabinet.site["output"][output]
+        pins = [pin for pin in (section["pin"], section["contactor_pin"]) if pin is not None]
+        return self.cabinet.light(output, {pin: self.high_share(pin) for pin in pins})
+
+    def filesystem_image(self) -> bytes:
+        return bytes(self.mcu.flash[self._filesystem])
+
+    def command(self, line: str, limit_s: float = 10) -> list[str]:
+        """Type a line at the firmware's console."""
+        reply = self.console.from_board
+        reply.clear()
+        self.console.to_board.extend(line.encode() + b"\r\n")
+        self.run_until(lambda: reply.endswith(b"\r\n\r\n"), limit_s)
+        return reply.decode(errors="replace").strip().splitlines()
+
+    def execute(self, code: str, limit_s: float = 60) -> str:
+        """Run code at MicroPython's raw REPL, and return what it prints."""
+        reply = self.console.from_board
+        self.console.to_board.extend(b"\r\x01")
+        self.run_until(lambda: reply.endswith(b"CTRL-B to exit\r\n>"), 5)
+        reply.clear()
+        self.console.to_board.extend(code.encode() + b"\x04")
+        if not self.run_until(lambda: reply.endswith(b"\x04>"), limit_s):
+            raise TimeoutError(reply.decode(errors="replace"))
+        printed, error, _ = reply.decode().removeprefix("OK").split("\x04")
+        if error:
+            raise RuntimeError(error)
+        return printed

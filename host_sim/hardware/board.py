@@ -1,0 +1,111 @@
+"""A whole board under CPython, from `main.py` on, in simulated time."""
+
+import threading
+from collections.abc import Callable
+
+from host_sim import shipped
+from host_sim.hardware.cabinet import Cabinet
+from host_sim.hardware.filesystem import Filesystem
+from host_sim.hardware.interpreter import Interpreter
+from host_sim.hardware.port import Port, Reset
+from host_sim.hardware.world import World
+from host_sim.link.build import site_files
+from host_sim.site_file import SiteFile
+
+_BOOT_MS = 500
+
+
+class SimulatedBoard:
+    """The firmware's loop never returns, so it has a thread; only one of the two threads runs at a time."""
+
+    def __init__(self, site_file: SiteFile, world: World) -> None:
+        self.world = world
+        self._name = site_file.site["board"]["name"]
+        self.cabinet = Cabinet(site_file.site, world)
+        self.port = Port(shipped.pin_map(self._name)["platform"], self.cabinet, self._on_time)
+        self.filesystem = Filesystem(site_files(site_file))
+        self.filesystem.before_change = self._before_change
+        self.changes_until_power_cut: int | None = None
+        self.is_at_repl = False
+        self.interpreter = Interpreter(self.port, self.filesystem, self._name)
+        self._until_ms = 0
+        self._interruption: Callable[[], None] | None = None
+        self._failure: BaseException | None = None
+        self._is_closed = False
+        self._firmware_may_run, self._caller_may_run = threading.Semaphore(0), threading.Semaphore(0)
+        self._thread = threading.Thread(target=self._live, daemon=True)
+        self._thread.start()
+
+    def run(self, seconds: float) -> None:
+        self._until_ms = self.world.now_ms + round(1000 * seconds)
+        self._firmware_may_run.release()
+        self._caller_may_run.acquire()
+        if self._failure:
+            raise self._failure
+
+    def interrupt(self, action: Callable[[], None]) -> None:
+        """Do this inside the firmware's next sleep: raise there, hang there, or reset."""
+        self._interruption = action
+
+    def cut_power(self) -> None:
+        self.interrupt(self._lose_power)
+
+    def close(self) -> None:
+        self._is_closed = True
+        self.cut_power()
+        self._firmware_may_run.release()
+        self._thread.join()
+
+    def light(self, output: int = 0) -> float:
+        """Read from the pins."""
+        return self.cabinet.light(output, self.port.high_share)
+
+    def command(self, line: str, wait_s: int = 60) -> list[str]:
+        self.port.console_out.clear()
+        self.port.console_in.extend(line.encode() + b"\r\n")
+        for _ in range(10 * wait_s):
+            self.run(0.1)
+            if self.port.console_out.endswith(b"\r\n\r\n"):
+                break
+        return self.port.console_out.decode().strip().splitlines()
+
+    def _lose_power(self) -> None:
+        self.cabinet.lose_power()
+        self.port.reset("power")
+
+    def _before_change(self) -> None:
+        self.port.check()
+        if self.changes_until_power_cut is not None:
+            self.changes_until_power_cut -= 1
+            if self.changes_until_power_cut < 0:
+                self.changes_until_power_cut = None
+                self._lose_power()
+
+    def _on_time(self) -> None:
+        if self.world.now_ms >= self._until_ms:
+            self._caller_may_run.release()
+            self._firmware_may_run.acquire()
+        if self._interruption:
+            action, self._interruption = self._interruption, None
+            action()
+
+    def _live(self) -> None:
+        self._firmware_may_run.acquire()
+        while not self._is_closed:
+            try:
+                self._boot()
+            except Reset:
+                self.port.power_up()
+                self.interpreter = Interpreter(self.port, self.filesystem, self._name)
+            except BaseException as error:  # a real board would print it and stop at the REPL
+                self._failure = error
+                self._caller_may_run.release()
+                return
+
+    def _boot(self) -> None:
+        self.is_at_repl = False
+        self.port.spend(_BOOT_MS)
+        self.interpreter.run_main()
+        self.is_at_repl = True
+        while True:
+            self.port.spend(100)

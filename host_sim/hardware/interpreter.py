@@ -1,0 +1,133 @@
+"""Runs the firmware's own files under CPython, afresh at each boot, with only MicroPython's modules to import."""
+
+import builtins
+import importlib
+from functools import cache
+from pathlib import Path
+from types import CodeType, ModuleType, SimpleNamespace
+from typing import Any
+
+from host_sim import shipped
+from host_sim.hardware import machine
+from host_sim.hardware.filesystem import Filesystem
+from host_sim.hardware.port import CONSOLE_BUFFER_BYTES, Port
+
+TICKS_PERIOD = 1 << 30
+_SAME_AS_CPYTHON = ("array", "binascii", "json", "math", "struct")
+
+
+@cache
+def _compiled(path: Path) -> CodeType:
+    return compile(path.read_text(encoding="utf-8"), str(path), "exec")
+
+
+def _time(port: Port) -> SimpleNamespace:
+    """It has no `time` or `gmtime`: the firmware must not depend on a port's epoch."""
+    world, half = port.world, TICKS_PERIOD // 2
+    return SimpleNamespace(
+        ticks_ms=lambda: (world.now_ms + port.ticks_offset) % TICKS_PERIOD,
+        ticks_diff=lambda later, earlier: (later - earlier + half) % TICKS_PERIOD - half,
+        ticks_add=lambda ticks, delay_ms: (ticks + delay_ms) % TICKS_PERIOD,
+        sleep_ms=lambda delay_ms: port.spend(delay_ms or 1),  # even a turn with no sleep takes time
+        sleep_us=lambda delay_us: None,
+    )
+
+
+class _Console:
+    """Both of `sys`'s streams, and their `buffer`."""
+
+    def __init__(self, port: Port) -> None:
+        self._port, self.buffer = port, self
+
+    def is_full(self) -> bool:
+        return not self._port.terminal_reads and len(self._port.console_out) >= CONSOLE_BUFFER_BYTES
+
+    def read(self, count: int) -> bytes:
+        port = self._port
+        while len(port.console_in) < count:
+            port.spend(1)
+        data = bytes(port.console_in.popleft() for _ in range(count))
+        if port.interrupt_character in list(data):
+            raise KeyboardInterrupt
+        return data
+
+    def write(self, data: bytes) -> None:
+        if self.is_full():
+            self._port.spend(500 if self._port.platform == "rp2" else 200)
+            return
+        if self._port.console_write_ms:
+            self._port.spend(self._port.console_write_ms)
+        self._port.console_out += data
+
+
+class _Poll:
+    IN, OUT = 1, 4
+
+    def __init__(self, port: Port) -> None:
+        self._port = port
+
+    def register(self, stream: _Console, events: int) -> None:
+        self._stream, self._events = stream, events
+
+    def poll(self, timeout_ms: int) -> bool:
+        if self._events == self.IN:
+            return bool(self._port.console_in)
+        return self._port.platform == "esp32" or not self._stream.is_full()  # the ESP32 always says yes
+
+
+class Interpreter:
+    def __init__(self, port: Port, filesystem: Filesystem, board: str) -> None:
+        self._board = board
+        console = _Console(port)
+        self.modules: dict[str, Any] = {name: importlib.import_module(name) for name in _SAME_AS_CPYTHON}
+        self.modules.update(
+            machine=machine.module(port),
+            time=_time(port),
+            os=filesystem,
+            vfs=None,  # there is no archive to mount: the sources stand in for frozen modules
+            gc=SimpleNamespace(collect=lambda: None, mem_free=lambda: 0),
+            select=SimpleNamespace(poll=lambda: _Poll(port), POLLIN=_Poll.IN, POLLOUT=_Poll.OUT),
+            micropython=SimpleNamespace(kbd_intr=lambda character: setattr(port, "interrupt_character", character)),
+            sys=SimpleNamespace(
+                platform=port.platform,
+                implementation=SimpleNamespace(version=(1, 27, 0)),
+                path=[""],
+                modules={},
+                stdin=console,
+                stdout=console,
+            ),
+        )
+        self._builtins = {**vars(builtins), "__import__": self._import, "open": filesystem.open}
+
+    def run_main(self) -> None:
+        exec(_compiled(shipped.MAIN), {"__name__": "__main__", "__builtins__": self._builtins})
+
+    def _import(self, name: str, _: Any = None, __: Any = None, names: Any = (), level: int = 0) -> Any:
+        module = self._load(name)
+        for child in names or ():
+            if not hasattr(module, child):
+                self._load(f"{name}.{child}")
+        return module if names else self._load(name.partition(".")[0])
+
+    def _load(self, name: str) -> Any:
+        if name not in self.modules:
+            path = self._source(name)
+            parent_name, _, child = name.rpartition(".")
+            parent = self._load(parent_name) if parent_name else None
+            module = ModuleType(name)
+            vars(module)["__builtins__"] = self._builtins
+            exec(_compiled(path), vars(module))
+            self.modules[name] = module
+            if parent:
+                setattr(parent, child, module)
+        return self.modules[name]
+
+    def _source(self, name: str) -> Path:
+        if name == "pin_map":
+            return shipped.pin_map_path(self._board)
+        top, *parts = name.split(".")
+        stem = shipped.PACKAGE.joinpath(*parts)
+        path = stem / "__init__.py" if stem.is_dir() else stem.with_suffix(".py")
+        if top != "portalux" or not path.exists():
+            raise ImportError(f"no module named {name!r} on the board")
+        return path

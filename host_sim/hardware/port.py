@@ -1,0 +1,74 @@
+"""The state of a simulated microcontroller: its time, pins, watchdog and serial lines."""
+
+from collections import deque
+from collections.abc import Callable
+
+from host_sim.hardware.cabinet import Cabinet
+
+CONSOLE_BUFFER_BYTES = 256
+
+
+class Reset(BaseException):
+    """Unwinds the firmware. Once it is raised, every further touch of the hardware raises it again."""
+
+
+class Port:
+    """`platform` is "rp2" or "esp32". `on_time` is called whenever time has passed."""
+
+    def __init__(self, platform: str, cabinet: Cabinet, on_time: Callable[[], None]) -> None:
+        self.platform, self.cabinet, self.world = platform, cabinet, cabinet.world
+        self._on_time = on_time
+        self.ticks_at_boot = 0
+        self.resets: list[str] = []  # "power", "watchdog" or "software"
+        self.is_resetting = False
+        self.pin_history: deque[tuple[int, int, float]] = deque(maxlen=10_000)  # time, pin, share of time high
+        self.longest_unfed_ms = 0
+
+        self.console_in: deque[int] = deque()
+        self.console_out = bytearray()
+        self.terminal_reads = True
+        self.console_write_ms = 0  # what each write costs, whatever poll has promised
+        self.uart_in = bytearray()
+        self.uart_out = bytearray()
+        self.uart_fails = False
+        self.sda_held_for_clocks = 0.0  # by a chip cut off in mid-byte; infinite for a short
+        self.power_up()
+
+    def power_up(self) -> None:
+        self.is_resetting = False
+        self.high_share: dict[int, float] = {}
+        self.watchdog_ms: int | None = None
+        self._fed_ms = self.world.now_ms
+        self.ticks_offset = self.ticks_at_boot - self.world.now_ms
+        self.interrupt_character = 3
+
+    def check(self) -> None:
+        if self.is_resetting:
+            raise Reset
+
+    def reset(self, cause: str) -> None:
+        self.check()
+        self.resets.append(cause)
+        self.is_resetting = True
+        self.high_share = {}
+        raise Reset
+
+    def drive(self, pin: int, high_share: float) -> None:
+        self.check()
+        if self.high_share.get(pin) != high_share:
+            self.high_share[pin] = high_share
+            self.pin_history.append((self.world.now_ms, pin, high_share))
+
+    def feed(self) -> None:
+        self.check()
+        self.longest_unfed_ms = max(self.longest_unfed_ms, self.world.now_ms - self._fed_ms)
+        self._fed_ms = self.world.now_ms
+
+    def spend(self, delay_ms: int) -> None:
+        if self.is_resetting:
+            raise Reset
+        if self.watchdog_ms and self.world.now_ms + delay_ms - self._fed_ms > self.watchdog_ms:
+            self.world.now_ms = self._fed_ms + self.watchdog_ms
+            self.reset("watchdog")
+        self.world.now_ms += delay_ms
+        self._on_time()

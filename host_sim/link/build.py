@@ -1,0 +1,67 @@
+"""The files that go onto a board."""
+
+import json
+import subprocess
+import tempfile
+from binascii import crc32
+from functools import cache
+from pathlib import Path
+
+import mpy_cross
+
+from host_sim import shipped
+from host_sim.errors import InputError
+from host_sim.site_file import SiteFile
+from portalux.device import records
+from portalux.device.outputs import safe_levels
+
+MAX_SITE_BYTES = 8000  # parsed, a site takes several times its size of the board's heap
+
+
+def compile_module(source: Path) -> bytes:
+    """Plain bytecode, which runs on every port. Line numbers are left out: they would take 5 kB of heap."""
+    with tempfile.TemporaryDirectory() as folder:
+        target = Path(folder, "module.mpy")
+        arguments = ("-O3", "-o", str(target), "-s", source.name, str(source))
+        compiler = mpy_cross.run(*arguments, stderr=subprocess.PIPE, text=True)
+        complaint = compiler.communicate()[1]
+        if compiler.returncode:
+            raise InputError(f"{source} does not compile: {complaint.strip()}")
+        return target.read_bytes()
+
+
+def pack_archive(modules: dict[str, bytes]) -> bytes:
+    """As firmware/archive.py reads it."""
+    index, offset = {}, 0
+    for path, data in modules.items():
+        index[path] = [offset, len(data), crc32(data)]
+        offset += len(data)
+    return b"portalux firmware 1\n%s\n" % json.dumps(index, separators=(",", ":")).encode() + b"".join(modules.values())
+
+
+@cache
+def firmware_files(board: str) -> dict[str, bytes]:
+    sources = {path.relative_to(shipped.PACKAGE.parent).as_posix(): path for path in shipped.PACKAGE.rglob("*.py")}
+    sources["pin_map.py"] = shipped.pin_map_path(board)
+    modules = {f"/{name[:-3]}.mpy": compile_module(path) for name, path in sorted(sources.items())}
+    return {
+        "/archive.mpy": compile_module(shipped.MAIN.with_name("archive.py")),
+        "/firmware.bin": pack_archive(modules),
+        "/main.py": shipped.MAIN.read_bytes(),
+    }
+
+
+def site_files(site_file: SiteFile) -> dict[str, bytes]:
+    stored = records.encode("site", site_file.given)
+    if len(stored) > MAX_SITE_BYTES:
+        raise InputError(
+            f"the site takes {len(stored):,} bytes and a board has room for {MAX_SITE_BYTES:,}; "
+            "use fewer surfaces, or fewer horizon points in whole degrees"
+        )
+    levels = " ".join(f"{pin}={level}" for pin, level in safe_levels(site_file.site))
+    return {"/full_light.txt": levels.encode(), records.path_of("site"): stored}
+
+
+def all_files(site_file: SiteFile) -> dict[str, bytes]:
+    """In the order to write them: a newer firmware reads an older site, but not the other way round."""
+    return firmware_files(site_file.site["board"]["name"]) | site_files(site_file)

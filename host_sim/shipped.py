@@ -1,0 +1,29 @@
+"""Where the firmware's and the boards' files are, in a checkout and in an installed wheel alike."""
+
+import runpy
+from functools import cache
+from pathlib import Path
+
+import portalux
+from host_sim.errors import InputError
+from portalux.hints import Table
+
+BOARDS = ("pico", "esp32")
+_HERE = Path(__file__).parent
+_ROOT = _HERE / "bundle" if (_HERE / "bundle").is_dir() else _HERE.parent
+
+PACKAGE = Path(portalux.__file__).parent
+MAIN = _ROOT / "firmware" / "main.py"
+DEMO_SITE = _HERE / "demo.toml"
+
+
+def pin_map_path(board: str) -> Path:
+    if board not in BOARDS:
+        raise InputError(f"there is no board {board!r}; use {' or '.join(BOARDS)}")
+    return _ROOT / "boards" / board / "pin_map.py"
+
+
+@cache
+def pin_map(board: str) -> Table:
+    found: Table = runpy.run_path(str(pin_map_path(board)))["PIN_MAP"]
+    return found

@@ -1,0 +1,74 @@
+"""Reads a site file and puts it through the firmware's validator."""
+
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
+
+from host_sim import shipped, text_file
+from host_sim.errors import InputError
+from portalux.control.zones import Zone, zones_of
+from portalux.hints import Table
+from portalux.site import SiteError, validate
+
+MAX_BYTES = 1_000_000
+
+
+@dataclass(frozen=True)
+class SiteFile:
+    given: Table  # as written: this is what a board stores
+    site: Table  # with its defaults
+
+
+def load(path: Path, board: str | None = None) -> SiteFile:
+    """`board` overrides the default, and must agree with the file if that names one."""
+    with text_file.survey(path, MAX_BYTES, MAX_BYTES).open() as file:
+        return parse(file.read(), str(path), board)
+
+
+def parse(text: str, source: str, board: str | None = None) -> SiteFile:
+    try:
+        # Windows tools leave a second mark, no-break spaces or an end-of-file byte behind.
+        given = tomllib.loads(text.lstrip("\ufeff").rstrip("\x1a").replace("\xa0", " "))
+    except ValueError as error:
+        cure = "write key = value, with a decimal point in numbers and straight quotes around text"
+        raise InputError(f"{source}: {error}; {cure}") from None
+    except RecursionError:
+        raise InputError(f"{source}: brackets are nested too deeply; is it a site file?") from None
+    named = given["board"].get("name") if isinstance(given.get("board"), dict) else None
+    try:
+        return SiteFile(
+            given, validate(given, shipped.pin_map(board or (named if named in shipped.BOARDS else "pico")))
+        )
+    except SiteError as error:
+        raise InputError(f"{source}: {error}") from None
+
+
+def zone_name(site: Table, zone: Zone) -> str:
+    return " + ".join(site["output"][index]["name"] for index in zone.indices)
+
+
+def design_cd_m2(site: Table, zone: Zone) -> float:
+    return zone.needed_cd_m2(site["portal"]["k"] * site["portal"]["design_l20"], 1.0)
+
+
+def warnings(site: Table) -> list[str]:
+    """What is valid, but unlikely to be meant."""
+    found = []
+    for zone in zones_of(site):
+        name, design = zone_name(site, zone), design_cd_m2(site, zone)
+        if zone.capacity_cd_m2 < 0.999 * design:
+            found.append(
+                f"output {name} gives {zone.capacity_cd_m2:.4g} cd/m² and cannot reach its design level of "
+                f"{design:.4g}; raise full_cd_m2 or add a bank"
+            )
+        for on in range(2, len(zone.most_cd_m2)):
+            least, rest = zone.least_cd_m2[on], zone.most_cd_m2[on - 1]
+            if least > 2 * rest:
+                bank = site["output"][zone.indices[on - 1]]["name"]
+                found.append(
+                    f"switching off output {bank} takes its zone from {least:.3g} to {rest:.3g} cd/m² in one step, "
+                    "which is more than half; add a bank between, or enlarge the smaller one"
+                )
+    if not any(output["zone"] == "threshold" for output in site["output"]):
+        found.append('no output has zone = "threshold"')
+    return found
