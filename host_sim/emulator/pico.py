@@ -22,6 +22,7 @@ class EmulatedPico:
 
     def __init__(self, image: Path, cabinet: Cabinet, files: dict[str, bytes] | None = None) -> None:
         self.cabinet, self.world = cabinet, cabinet.world
+        self.skipped_ms = 0  # time that has passed in the cabinet but not for the processor
         self._device = BaseDevice(board=BoardSpec(image=image))
         self.mcu: Any = self._device.mcu
         self._filesystem = slice(filesystem_start(image), _FLASH_BYTES)
@@ -42,7 +43,7 @@ class EmulatedPico:
         return float(self.mcu.clock.nanos / 1e9)
 
     def _update_time(self) -> None:
-        self.world.now_ms = int(1000 * self.seconds)
+        self.world.now_ms = int(1000 * self.seconds) + self.skipped_ms
 
     def _is_transmitting(self) -> bool:
         pin = self.cabinet.site["modbus"]["de_pin"]

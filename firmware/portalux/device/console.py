@@ -15,6 +15,7 @@ _CTRL_C = const(3)
 _BACKSPACE = const(8)
 _LINE_FEED = const(10)
 _RETURN = const(13)
+_CTRL_U = const(21)  # does what Ctrl-C does, and is safe to send to a board that is still starting
 _DELETE = const(127)
 
 
@@ -76,7 +77,7 @@ class Console:
     def _take(self, byte: int) -> None:
         if byte == _RETURN or (byte == _LINE_FEED and self._last_byte != _RETURN):
             self._line_is_whole = True
-        elif byte == _CTRL_C:
+        elif byte in (_CTRL_C, _CTRL_U):
             self._output, self._sent = b"\r\n" if self._reply or self._echoed else b"", 0
             self._reply = None
             self._clear_line()

@@ -17,10 +17,7 @@ def start(board: Any) -> None:
     board.start_watchdog()
     device = Device(board, storage, resets)
     try:
-        _equip(device)
-        while not device.steps:
-            device.turn()
-        board.forget_modules()
+        equip(device)
         while True:
             device.turn()
     except BaseException as error:  # whatever it was, full light comes first
@@ -33,16 +30,20 @@ def start(board: Any) -> None:
             board.reset()
 
 
-def _equip(device: Device) -> None:
+def equip(device: Device) -> None:
+    """Load what the device will use, and run it up to its first step."""
     if device.resets.crashes >= CRASH_LOOP:
         device.stay_safe(alarm_bit("crash_loop"), "last reset: " + device.resets.cause)
-        return
-    try:
-        site = _load_site()
-    except ValueError as error:
-        device.stay_safe(alarm_bit("site_invalid"), str(error))
     else:
-        device.take_control(site)
+        try:
+            site = _load_site()
+        except ValueError as error:
+            device.stay_safe(alarm_bit("site_invalid"), str(error))
+        else:
+            device.take_control(site)
+    while not device.steps:
+        device.turn()
+    device.board.forget_modules()
 
 
 def _load_site() -> Table:

@@ -1,0 +1,1 @@
+"""Commissioning: describing a portal, checking it, and holding it against measurements."""

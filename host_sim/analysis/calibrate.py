@@ -1,0 +1,197 @@
+"""From a log's clear spells: the sensor's factor, its true tilt and azimuth, the clock's error, the scene's scale."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import pairwise
+from math import atan2, cos, degrees, exp, hypot, isnan, radians, sin
+from math import log as ln
+from statistics import fmean, median
+
+from host_sim.analysis import clear_spells
+from host_sim.analysis.scores import Comparison
+from host_sim.errors import InputError
+from host_sim.logs.daylight import sky_view
+from host_sim.logs.log import Log
+from host_sim.simulation.replay import new_controller, replay
+from portalux.control.scene import plane_of
+from portalux.daylight import liang_he
+from portalux.daylight.clear_sky import ClearSky
+from portalux.daylight.plane import Plane
+from portalux.daylight.sun import Sun, sun_position
+from portalux.hints import Table
+
+LEAST_CLEAR_S = 3 * 3600
+_LEAST_AZIMUTH_SPREAD = 0.05  # 1 − the length of the mean direction; about 60° of the sun's path
+_MOST_SPELLS = 500
+_DAWN_LUX = 150.0
+_FEWEST_L20, _LOWEST_L20 = 3, 200.0
+
+Model = Callable[[Sun, Plane], float]
+Point = tuple[int, float]  # a time in the log, and the reading
+
+
+@dataclass(frozen=True)
+class Fit:
+    """The sensor leans by `east` and `north` degrees: unlike tilt and azimuth, these are smooth through level."""
+
+    east: float
+    north: float
+    clock_ahead_s: float
+    reads: float = 1.0  # the reading over the true light
+
+    @property
+    def tilt(self) -> float:
+        return hypot(self.east, self.north)
+
+    @property
+    def azimuth(self) -> float:
+        return degrees(atan2(self.east, self.north)) % 360
+
+
+@dataclass(frozen=True)
+class Calibration:
+    fit: Fit
+    clear_s: int
+    clock_is_from_twilight: bool
+    comparison: Comparison
+    scene_scale: float | None
+    l20_count: int
+
+
+def clock_from_twilight(log: Log, latitude: float, longitude: float) -> float | None:
+    """Seconds by which the middle of the daylight comes after solar noon. No tilt or factor moves that."""
+    lux, dawn_s, offsets = log.columns["lux"], None, []
+    for (before_s, before), (after_s, after) in pairwise(zip(log.times, lux)):
+        if after_s - before_s > 900:
+            dawn_s = None
+        elif before < _DAWN_LUX <= after or after < _DAWN_LUX <= before:
+            crossing_s = before_s + (after_s - before_s) * (_DAWN_LUX - before) / (after - before)
+            if after > before:
+                dawn_s = crossing_s
+            elif dawn_s and 3 * 3600 < crossing_s - dawn_s < 22 * 3600:
+                sun = sun_position(round((dawn_s + crossing_s) / 2), latitude, longitude)
+                to_meridian = sun.up * cos(radians(latitude)) - sun.north * sin(radians(latitude))
+                offsets.append(240 * degrees(atan2(-sun.east, to_meridian)))
+    return median(offsets) if offsets else None
+
+
+class _Fitter:
+    def __init__(self, site: Table, model: Model) -> None:
+        self._place = site["location"]["latitude"], site["location"]["longitude"]
+        self._model = model
+        plane = plane_of(site["lux"])
+        self._lost_view = max(0.0, 0.5 * (1 + plane.up) - sky_view(plane)) if plane.horizon else 0.0
+
+    def modelled(self, fit: Fit, points: list[Point]) -> list[float]:
+        plane, values = Plane(fit.tilt, fit.azimuth), []
+        for moment_s, _ in points:
+            sun = sun_position(moment_s - round(fit.clock_ahead_s), *self._place)
+            hidden = self._lost_view * liang_he.skylight_lux(sun) if sun.up > 0 else 0.0
+            values.append(fit.reads * max(100.0, self._model(sun, plane) - hidden))
+        return values
+
+    def misses(self, fit: Fit, points: list[Point]) -> list[float]:
+        return [ln(lux / value) for (_, lux), value in zip(points, self.modelled(fit, points))]
+
+    def refine(self, fit: Fit, points: list[Point], fit_clock: bool) -> Fit:
+        """A pattern search for the least spread of the misses. Their median is then the factor."""
+
+        def spread(trial: Fit) -> float:
+            misses = self.misses(trial, points)
+            middle = median(misses)
+            return fmean(hypot(miss - middle, 0.02) for miss in misses)  # robust: like |miss| beyond 2 %
+
+        # A clock error looks much like a lean to the east or west, so the search also moves the two together.
+        moves = [(1, 0, 0), (0, 1, 0)] + [(0, 0, 240), (1, 0, 240), (1, 0, -240), (1, 0, 480), (1, 0, -480)] * fit_clock
+        least, step = spread(fit), 8.0
+        while step > 0.1:
+            trials = [
+                Fit(fit.east + size * east, fit.north + size * north, fit.clock_ahead_s + size * clock, fit.reads)
+                for east, north, clock in moves
+                for size in (step, -step)
+            ]
+            best, trial = min(((spread(one), one) for one in trials if one.tilt <= 95), key=lambda pair: pair[0])
+            if best < least - 1e-7:
+                least, fit = best, trial
+            else:
+                step /= 2
+        return Fit(fit.east, fit.north, fit.clock_ahead_s, fit.reads * exp(median(self.misses(fit, points))))
+
+
+def _too_little(log: Log, clear_s: int, need: str) -> InputError:
+    return InputError(f"{log.source}: too little clear sky to calibrate ({clear_s / 3600:.1f} h found); {need}")
+
+
+def _site_with(site: Table, fit: Fit) -> Table:
+    lux = site["lux"] | {"tilt": min(90.0, fit.tilt), "azimuth": fit.azimuth, "calibration": 1 / fit.reads}
+    return site | {"lux": lux}
+
+
+def _fit_with(log: Log, site: Table, model: Model, fit: Fit, fit_clock: bool) -> tuple[float, Fit, list[Point], int]:
+    """The mean miss, the fit, the points behind it, and the seconds of clear sky that they stand for."""
+    fitter, lux = _Fitter(site, model), log.columns["lux"]
+    # A wrong tilt spreads the clear spells out, so thin cloud is weeded out more strictly as the fit improves.
+    for attempt, within in enumerate((1.5, 1.25, 1.15)):
+        if attempt < 2:
+            spells = clear_spells.smooth_spells(log, _site_with(site, fit), round(fit.clock_ahead_s))
+            stride = max(1, -(-len(spells) // _MOST_SPELLS))
+            spells = spells[::stride]
+        middles = [spell.rows[len(spell.rows) // 2] for spell in spells]
+        points = [(log.times[row], lux[row]) for row in middles]
+        kept = clear_spells.near_the_top([exp(miss) for miss in fitter.misses(fit, points)], within)
+        points = [point for point, is_kept in zip(points, kept) if is_kept]
+        clear_s = stride * sum(spell.seconds for spell, is_kept in zip(spells, kept) if is_kept)
+        if clear_s < LEAST_CLEAR_S or len(points) < 6:
+            raise _too_little(log, clear_s, f"log on until there are {LEAST_CLEAR_S // 3600} cloudless hours")
+        fit = fitter.refine(fit, points, fit_clock)
+    return fmean(map(abs, fitter.misses(fit, points))), fit, points, clear_s
+
+
+def calibrate(log: Log, site: Table) -> Calibration:
+    location, section = site["location"], site["lux"]
+    place = location["latitude"], location["longitude"]
+    twilight_s = clock_from_twilight(log, *place)
+    east, north = (section["tilt"] * part(radians(section["azimuth"])) for part in (sin, cos))
+    described = Fit(east, north, 0.0, 1 / section["calibration"])
+    start = Fit(east, north, twilight_s or 0.0, described.reads)
+
+    # A model of the wrong shape would be made up for with a false tilt, so the better of two is used.
+    reference = ClearSky(site["model"]["clear_sky"], location["latitude"], location["altitude_m"])
+    models: list[Model] = [clear_spells.cloudless_lux, lambda sun, plane: sum(reference.illuminance(sun, plane))]
+    results, complaint = [], None
+    for model in models:
+        try:
+            results.append((*_fit_with(log, site, model, start, twilight_s is None), model))
+        except InputError as error:
+            complaint = error
+    if complaint and not results:
+        raise complaint
+    _, fit, points, clear_s, model = min(results, key=lambda result: result[0])
+
+    suns = [sun_position(moment_s - round(fit.clock_ahead_s), *place) for moment_s, _ in points]
+    if 1 - hypot(*(fmean(part(radians(sun.azimuth)) for sun in suns) for part in (sin, cos))) < _LEAST_AZIMUTH_SPREAD:
+        raise _too_little(log, clear_s, "it must come in both morning and afternoon to tell tilt from factor")
+    if fit.reads < 0.5:
+        raise _too_little(log, 0, "what is smooth is under half a clear sky: overcast, or a wrong optical_factor")
+    fitter, comparison = _Fitter(site, model), Comparison("lx")
+    for sun, (_, lux), before, after in zip(
+        suns, points, fitter.modelled(described, points), fitter.modelled(fit, points)
+    ):
+        comparison.add(sun.elevation, lux, {"before": before, "after": after})
+    return Calibration(fit, clear_s, twilight_s is not None, comparison, *_scene_scale(log, site, fit))
+
+
+def _scene_scale(log: Log, site: Table, fit: Fit) -> tuple[float | None, int]:
+    """Measured L20 over the estimate from the corrected sensor."""
+    if "l20" not in log.columns:
+        return None, 0
+    corrected = Log(log.source, log.times[:0], {"lux": log.columns["lux"]})
+    corrected.times.extend(moment_s - round(fit.clock_ahead_s) for moment_s in log.times)
+    ratios = [
+        measured / status.l20
+        for measured, (_, _, status) in zip(
+            log.columns["l20"], replay(new_controller(_site_with(site, fit)), corrected)
+        )
+        if not isnan(measured) and measured > 0 and status.l20 > _LOWEST_L20 and status.mode == "auto"
+    ]
+    return (site["model"]["scene_scale"] * median(ratios) if len(ratios) >= _FEWEST_L20 else None), len(ratios)

@@ -1,0 +1,56 @@
+"""Numbers as spreadsheets and loggers write them."""
+
+import re
+
+from host_sim.logs.log import MISSING
+
+_NO_VALUE = re.compile(r"|#?n/?a|#n/?v|#n/d|n\.a\.?|nil|null|none|missing|err(or)?|#\w+[!?]|#div/0!|[-–—.?*]+", re.I)
+_SENTINELS = frozenset((-99, -99.9, -99.99, -999, -999.9, -999.99, -9900, -9999, -9999.9, -99999, 999900, 999999))
+_SPACES = str.maketrans({" ": None, "\xa0": None, "\u202f": None, "'": None, "’": None, "−": "-"})
+_COULD_BE_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = {
+    ".": re.compile(r"[-+]?[1-9]\d{0,2}(,\d{2,3})*,\d{3}(\.\d*)?"),
+    ",": re.compile(r"[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
+}
+OTHER_MARK = {".": ",", ",": "."}
+
+
+class DecimalMark:
+    """Shown cells one by one, it works out whether 1,234 is about one or about a thousand."""
+
+    def __init__(self, given: str | None, delimiter: str) -> None:
+        self.mark = given
+        self.doubtful: tuple[int, str] | None = None  # a line, and the cell in it
+        self._delimiter = delimiter
+        self._is_ungrouped = False
+
+    def look_at(self, line: int, cell: str) -> None:
+        if cell.isdigit():
+            self._is_ungrouped = self._is_ungrouped or len(cell) > 3
+        elif any(map(str.isdigit, cell)):
+            cell = cell.translate(_SPACES)
+            marks = [letter for letter in cell if letter in ".,"]
+            if _COULD_BE_GROUPED.fullmatch(cell) and not (marks == ["."] and self._delimiter == ","):
+                self.doubtful = self.doubtful or (line, cell)
+            elif marks and not cell.startswith("-99"):  # a logger writes its marker the same in every country
+                self.mark = OTHER_MARK[marks[-1]] if marks.count(marks[-1]) > 1 else marks[-1]
+        if self.doubtful and self._is_ungrouped and not self.mark:
+            self.mark = self.doubtful[1][-4]
+
+
+def parse(cell: str, mark: str) -> float:
+    """MISSING for an empty cell or a marker. Raises ValueError."""
+    try:
+        if mark != "." or "_" in cell:
+            raise ValueError
+        value = float(cell)
+    except ValueError:
+        cell = cell.strip().translate(_SPACES)
+        if _NO_VALUE.fullmatch(cell):
+            return MISSING
+        if _GROUPED[mark].fullmatch(cell):
+            cell = cell.replace(OTHER_MARK[mark], "")
+        elif "_" in cell or (OTHER_MARK[mark] in cell and not cell.startswith("-99")):
+            raise
+        value = float(cell.replace(",", "."))
+    return MISSING if value in _SENTINELS else value

@@ -1,0 +1,1 @@
+"""Plays a log through the firmware's controller, and adds up what it did."""

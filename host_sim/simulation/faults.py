@@ -1,0 +1,79 @@
+"""Faults to inject into a replay, as `--fault` writes them: KIND, KIND@10:00-12:00 or KIND@START/END."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import UTC, datetime, tzinfo
+
+from host_sim.errors import InputError
+from host_sim.logs.times import moment
+from portalux.reading import NO_READING, SATURATED, Reading
+
+
+@dataclass
+class Inputs:
+    """What the controller is given for one step."""
+
+    utc_s: int | None
+    lux: Reading
+    meter: Reading | None
+    fire: bool = False
+
+
+def _scaled(reading: Reading, factor: float) -> Reading:
+    return reading if reading.value is None else Reading(reading.value * factor, reading.status)
+
+
+def _clipped(reading: Reading, ceiling: float) -> Reading:
+    return Reading(ceiling, SATURATED) if reading.value and reading.value >= ceiling else reading
+
+
+# Each gives the input to replace, and its new value from the inputs now and at the fault's start.
+KINDS: dict[str, tuple[str, Callable[[Inputs, Inputs], object]]] = {
+    "dead": ("lux", lambda now, first: NO_READING),
+    "frozen": ("lux", lambda now, first: first.lux),
+    "covered": ("lux", lambda now, first: _scaled(now.lux, 0.002)),
+    "zero": ("lux", lambda now, first: Reading(0.0)),
+    "absurd": ("lux", lambda now, first: Reading(8.3e6)),
+    "saturated": ("lux", lambda now, first: _clipped(now.lux, 20000.0)),
+    "dirty": ("lux", lambda now, first: _scaled(now.lux, 0.6)),
+    "clock-invalid": ("utc_s", lambda now, first: None),
+    "clock-wrong": ("utc_s", lambda now, first: now.utc_s and now.utc_s + 12 * 3600),
+    "meter-dead": ("meter", lambda now, first: NO_READING),
+    "fire": ("fire", lambda now, first: True),
+}
+_DAILY = re.compile(r"([01]?\d|2[0-4]):([0-5]\d)-([01]?\d|2[0-4]):([0-5]\d)")
+
+
+class Fault:
+    """Times of day are in `zone`, or UTC, and come round every day."""
+
+    def __init__(self, text: str, zone: tzinfo | None = None) -> None:
+        self.text = text
+        kind, _, span = text.partition("@")
+        if kind not in KINDS:
+            raise InputError(f"--fault {text}: no such fault; use one of {', '.join(KINDS)}")
+        self._input, self._replacement = KINDS[kind]
+        self._zone = zone or UTC
+        self._first: Inputs | None = None
+        self._is_daily, self._start, self._end = False, 0, 1 << 40
+        if daily := _DAILY.fullmatch(span):
+            self._is_daily = True
+            self._start, self._end = (60 * int(daily[at]) + int(daily[at + 1]) for at in (1, 3))
+        elif span.count("/") == 1:
+            self._start, self._end = (int(moment(end, "--fault", self._zone).timestamp()) for end in span.split("/"))
+        if (span and not daily and "/" not in span) or span.count("/") > 1 or (not daily and self._end <= self._start):
+            raise InputError(f"--fault {text}: give its span as {kind}@10:00-12:00, or as {kind}@START/END in ISO form")
+
+    def _is_active(self, moment_s: int) -> bool:
+        if not self._is_daily:
+            return self._start <= moment_s < self._end
+        local = datetime.fromtimestamp(moment_s, self._zone)
+        return (60 * local.hour + local.minute - self._start) % 1440 < ((self._end - self._start) % 1440 or 1440)
+
+    def apply(self, moment_s: int, inputs: Inputs) -> None:
+        if not self._is_active(moment_s):
+            self._first = None
+            return
+        self._first = self._first or Inputs(inputs.utc_s, inputs.lux, inputs.meter)
+        setattr(inputs, self._input, self._replacement(inputs, self._first))

@@ -1,0 +1,130 @@
+"""Adds up a run. Its memory grows with the hours covered, not with the rows."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+from portalux import utc
+from portalux.control.controller import Controller
+from portalux.control.status import Status, alarm_names
+
+STAGES = (0.13, 0.25, 0.5, 1.0)
+DESIGN_HOURS = 75  # a year: the design L20 is the level reached for this long
+HOURS_A_YEAR = 8766
+L20_BIN_CD_M2 = 20
+MOST_EPISODES = 2000
+
+
+@dataclass
+class Energy:
+    """In kilojoules, with the time that they cover and the first output's duty summed over it."""
+
+    dimmed: float = 0.0
+    four_stages: float = 0.0
+    seconds: int = 0
+    duty_seconds: float = 0.0
+
+    def add(self, other: "Energy") -> None:
+        self.dimmed += other.dimmed
+        self.four_stages += other.four_stages
+        self.seconds += other.seconds
+        self.duty_seconds += other.duty_seconds
+
+
+@dataclass
+class Episode:
+    alarm: str
+    start_s: int
+    end_s: int
+
+
+@dataclass
+class AlarmTally:
+    seconds: int = 0
+    times: int = 0
+    episodes: list[Episode] = field(default_factory=list)  # the first MOST_EPISODES
+    latest: Episode | None = None
+
+
+class Summary:
+    def __init__(self, controller: Controller) -> None:
+        self.site = site = controller.site
+        self.powers_kw: list[float] = [output["power_kw"] for output in site["output"]]
+        self.ahead_s: int = 3600 * round(site["location"]["longitude"] / 15)  # the portal's own standard time
+        self.rows = self.alarmed_rows = self.first_s = self.last_s = 0
+        self.hours: defaultdict[int, Energy] = defaultdict(Energy)
+        self.mode_seconds: defaultdict[str, int] = defaultdict(int)
+        self.cloud_seconds: defaultdict[int | None, int] = defaultdict(int)
+        self.l20_seconds: defaultdict[int, int] = defaultdict(int)
+        self.alarms: defaultdict[str, AlarmTally] = defaultdict(AlarmTally)
+        self._staged = [
+            (site["portal"]["k"] * zone.share, zone, sum(self.powers_kw[index] for index in zone.indices))
+            for zone in controller.zones
+            if zone.share
+        ]
+
+    def add(self, moment_s: int, holds_s: int, status: Status) -> None:
+        self.first_s, self.last_s = self.first_s or moment_s, moment_s
+        self.rows += 1
+        duties, powers = status.duties, self.powers_kw
+        dimmed_kw = 0.0
+        for duty, power_kw in zip(duties, powers):
+            dimmed_kw += duty * power_kw
+        # The rival is a photometer that reads the estimate, with no margin and no delay. Where daylight
+        # asks for no more than the interior has, it is given the dimmer's own level.
+        staged_kw = dimmed_kw
+        for k, zone, zone_kw in self._staged:
+            needed = k * status.l20
+            if needed > zone.day_cd_m2:
+                stage = next((stage for stage in STAGES if stage * zone.capacity_cd_m2 >= needed), 1.0)
+                staged_kw += (1.0 if status.glare or status.mode == "emergency" else stage) * zone_kw
+                for index in zone.indices:
+                    staged_kw -= duties[index] * powers[index]
+        hour = self.hours[(moment_s + self.ahead_s) // 3600]
+        hour.dimmed += dimmed_kw * holds_s
+        hour.four_stages += staged_kw * holds_s
+        hour.seconds += holds_s
+        hour.duty_seconds += duties[0] * holds_s
+        self.mode_seconds[status.mode] += holds_s
+        self.cloud_seconds[status.cloud] += holds_s
+        self.l20_seconds[int(status.l20 / L20_BIN_CD_M2)] += holds_s
+        if status.alarms:
+            self._add_alarms(moment_s, holds_s, status.alarms)
+
+    def _add_alarms(self, moment_s: int, holds_s: int, alarms: int) -> None:
+        self.alarmed_rows += 1
+        for name in alarm_names(alarms):
+            tally = self.alarms[name]
+            tally.seconds += holds_s
+            if not tally.latest or tally.latest.end_s < moment_s:
+                tally.latest = Episode(name, moment_s, moment_s)
+                tally.times += 1
+                if tally.times <= MOST_EPISODES:
+                    tally.episodes.append(tally.latest)
+            tally.latest.end_s = moment_s + holds_s
+
+    def months(self) -> dict[str, Energy]:
+        months: defaultdict[str, Energy] = defaultdict(Energy)
+        for hour, energy in self.hours.items():
+            months[utc.to_text(3600 * hour)[:7]].add(energy)
+        return months
+
+    def total(self) -> Energy:
+        total = Energy()
+        for energy in self.hours.values():
+            total.add(energy)
+        return total
+
+    def kwh(self, energy: Energy) -> dict[str, float]:
+        full = sum(self.powers_kw) * energy.seconds
+        return {"Portalux": energy.dimmed / 3600, "Four stages": energy.four_stages / 3600, "Full output": full / 3600}
+
+    def duration_curve(self) -> list[tuple[float, int]]:
+        """Hours a year for which each L20 is reached, from the brightest down."""
+        scale, seconds, curve = HOURS_A_YEAR / sum(self.l20_seconds.values()), 0, []
+        for level in sorted(self.l20_seconds, reverse=True):
+            seconds += self.l20_seconds[level]
+            curve.append((seconds * scale, level * L20_BIN_CD_M2))
+        return curve
+
+    def design_level(self) -> int:
+        return next(l20 for hours, l20 in self.duration_curve() if hours >= DESIGN_HOURS)

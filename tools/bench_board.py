@@ -1,0 +1,105 @@
+"""The firmware's speed and memory on the emulated RP2040 at 125 MHz. Emulated time is repeatable.
+
+python -m tools.bench_board [STEPS]    STEPS is the length of the heap test, 5000 unless given
+"""
+
+import ast
+import struct
+import sys
+from pathlib import Path
+from typing import Any
+
+from host_sim import site_file
+from host_sim.emulator import image
+from host_sim.emulator.pico import EmulatedPico
+from host_sim.hardware.cabinet import Cabinet
+from host_sim.hardware.world import World
+from host_sim.link import build
+from portalux.device.modbus import crc16
+from tools.figures import show
+
+HERE = Path(__file__).parent
+SITE = site_file.load(HERE / "bench.toml")
+START_S = 1782020660  # 05:44:20 UTC on 21 June 2026: the sun is on the sensor's horizon, which costs the most
+LUX = 20000
+CLOCK_HZ = 125e6
+COMMANDS = "help,status,status json,why,today,config,alarms,counters,journal,journal minutes,selftest,version"
+
+
+def new_pico(files: dict[str, bytes]) -> EmulatedPico:
+    return EmulatedPico(image.find(None), Cabinet(SITE.site, World(START_S, LUX)), files)
+
+
+def from_outside() -> list[bool]:
+    """The firmware exactly as it is flashed."""
+    pico = new_pico(build.all_files(SITE))
+    pico.run_until(lambda: pico.light() < 0.99, 10)
+    met = [show("From reset to a controlled output", pico.seconds, "s", most=3)]
+    pico.run(1)
+    cycles = pico.mcu.core.cycles
+    pico.run(60)
+    met.append(show("Processor busy, with nobody talking", (pico.mcu.core.cycles - cycles) / 60 / CLOCK_HZ * 100, "%", most=2))
+    free_bytes = int(pico.command("version")[-1].split()[0])
+    return [*met, show("Free heap after a collection", free_bytes / 1000, "kB", least=90)]
+
+
+def talk(pico: EmulatedPico) -> None:
+    """Have every report asked for, and every register read amid line noise, from a little later on."""
+    request = struct.pack(">BBHH", 1, 4, 0, 61)
+    request += struct.pack("<H", crc16(request))
+
+    def send() -> None:
+        pico.console.to_board.extend(COMMANDS.replace(",", "\r").encode() + b"\r")
+        pico.console.pump()
+
+    def poll(noise: bytes) -> None:
+        pico.modbus.to_board.extend(noise + request)
+        pico.modbus.pump()
+
+    pico.mcu.clock.create_alarm(send).schedule(0.3e9)
+    for index in range(8):
+        noise = bytes(range(1, 240)) * (index % 2)
+        pico.mcu.clock.create_alarm(lambda noise=noise: poll(noise)).schedule(0.4e9 + 0.9e9 * index)
+
+
+def hurry(pico: EmulatedPico) -> None:
+    """From now on a second passes in the cabinet whenever the clock chip's time is read."""
+    clock, world = pico.cabinet.clock, pico.world
+    read = clock.read
+
+    def read_later(count: int) -> bytes:
+        pico.skipped_ms += 1000 * (clock.pointer == 0)
+        world.lux = LUX * (1 + world.now_ms // 200_000 % 3)
+        return read(count)
+
+    vars(clock)["read"] = read_later
+
+
+def from_inside(steps: int) -> list[bool]:
+    pico = new_pico({path: data for path, data in build.all_files(SITE).items() if path != "/main.py"})
+    pico.run(0.5)
+    pico.execute((HERE / "on_board" / "timing.py").read_text())
+
+    def value(expression: str) -> Any:
+        return ast.literal_eval(pico.execute(f"print('=', {expression})", 600).rpartition("= ")[2].strip())
+
+    day = range(START_S, START_S + 12 * 3600, 3 * 3600)
+    met = [
+        show("Sun and Liang-He on one plane", max(value(f"sun_and_clear_sky_us({at})") for at in day) / 1000, "ms", most=2.3),
+        show("All of a minute's model work", max(value(f"minute_us({at + 1800})") for at in day) / 1000, "ms", most=150),
+    ]
+    value("turns_us(2, 1.0)")
+    step_us, quiet_us = value("turns_us(45, 0.7)")
+    met.append(show("A second's control step, with chips and PWM", step_us / 1000, "ms", most=5))
+    talk(pico)
+    busy_us = value("turns_us(12, 1.0)")[1]
+    met.append(show("Longest turn of the loop, flash writes aside", max(quiet_us, busy_us) / 1000, "ms", most=25))
+    if steps:
+        hurry(pico)
+        before, after = value("free_bytes_after(120)"), value(f"free_bytes_after({steps})")
+        met.append(show(f"Heap lost in {steps:,} more steps", before - after, "B", most=0))
+    return met
+
+
+if __name__ == "__main__":
+    sys.exit(not all(from_outside() + from_inside(int(sys.argv[1]) if len(sys.argv) > 1 else 5000)))
