@@ -6,7 +6,10 @@ Its first line gives the format. The second is an index in JSON: for each path, 
 
 import io
 import json
+import sys
 from binascii import crc32
+
+import vfs
 
 PATH = "/firmware.bin"
 HEADER = b"portalux firmware 1\n"
@@ -43,3 +46,9 @@ class Archive:
         if crc32(data) & 0xFFFFFFFF != check:
             raise OSError(_DAMAGED)
         return io.BytesIO(data)
+
+
+def mount() -> None:
+    """The name is short because each module's path stays in the heap."""
+    vfs.mount(Archive(), "/fw")  # type: ignore[arg-type, unused-ignore]
+    sys.path.insert(0, "/fw")

@@ -1,11 +1,9 @@
 """Full light first, then the device. The first part needs no other file, so a broken update still gives light."""
 
 import os
-import sys
 
 import machine
 import micropython
-import vfs
 
 
 def full_light() -> None:
@@ -27,10 +25,7 @@ micropython.kbd_intr(-1)  # line noise must not be taken for Ctrl-C
 full_light()
 try:
     if "firmware.bin" in os.listdir("/"):  # otherwise the firmware is frozen into MicroPython
-        from archive import Archive
-
-        vfs.mount(Archive(), "/firmware")  # type: ignore[arg-type, unused-ignore]
-        sys.path.insert(0, "/firmware")
+        __import__("archive").mount()  # bound to no name, so that the heap can have it back
     from portalux.device.board import Board
     from portalux.device.start import start
 

@@ -38,7 +38,9 @@ def from_outside() -> list[bool]:
     pico.run(1)
     cycles = pico.mcu.core.cycles
     pico.run(60)
-    met.append(show("Processor busy, with nobody talking", (pico.mcu.core.cycles - cycles) / 60 / CLOCK_HZ * 100, "%", most=2))
+    met.append(
+        show("Processor busy, with nobody talking", (pico.mcu.core.cycles - cycles) / 60 / CLOCK_HZ * 100, "%", most=2)
+    )
     free_bytes = int(pico.command("version")[-1].split()[0])
     return [*met, show("Free heap after a collection", free_bytes / 1000, "kB", least=90)]
 
@@ -64,12 +66,11 @@ def talk(pico: EmulatedPico) -> None:
 
 def hurry(pico: EmulatedPico) -> None:
     """From now on a second passes in the cabinet whenever the clock chip's time is read."""
-    clock, world = pico.cabinet.clock, pico.world
+    clock = pico.cabinet.clock
     read = clock.read
 
     def read_later(count: int) -> bytes:
         pico.skipped_ms += 1000 * (clock.pointer == 0)
-        world.lux = LUX * (1 + world.now_ms // 200_000 % 3)
         return read(count)
 
     vars(clock)["read"] = read_later
@@ -83,20 +84,38 @@ def from_inside(steps: int) -> list[bool]:
     def value(expression: str) -> Any:
         return ast.literal_eval(pico.execute(f"print('=', {expression})", 600).rpartition("= ")[2].strip())
 
+    def settled_free_bytes() -> int:
+        """What the controller holds depends on the sun and the light, so both figures are taken under the same."""
+        pico.world.lux, pico.cabinet.clock.offset_s = LUX, START_S - pico.world.utc_s
+        return int(value("free_bytes_after(240)"))
+
     day = range(START_S, START_S + 12 * 3600, 3 * 3600)
     met = [
-        show("Sun and Liang-He on one plane", max(value(f"sun_and_clear_sky_us({at})") for at in day) / 1000, "ms", most=2.3),
-        show("All of a minute's model work", max(value(f"minute_us({at + 1800})") for at in day) / 1000, "ms", most=150),
+        show(
+            "Sun and Liang-He on one plane",
+            max(value(f"sun_and_clear_sky_us({at})") for at in day) / 1000,
+            "ms",
+            most=2.3,
+        ),
+        show(
+            "All of a minute's model work", max(value(f"minute_us({at + 1800})") for at in day) / 1000, "ms", most=150
+        ),
     ]
-    value("turns_us(2, 1.0)")
-    step_us, quiet_us = value("turns_us(45, 0.7)")
-    met.append(show("A second's control step, with chips and PWM", step_us / 1000, "ms", most=5))
+    chips_us, step_us = value("step_us(0.7)")
+    met.append(show("A second's control step, at its dearest", step_us / 1000, "ms", most=5))
+    show("  and reading the chips before it", chips_us / 1000, "ms")
+    met.append(show("  both together, with a clean window", sum(value("step_us(1.0)")) / 1000, "ms", most=5))
+    quiet_us = value("longest_turn_us(30)")
     talk(pico)
-    busy_us = value("turns_us(12, 1.0)")[1]
-    met.append(show("Longest turn of the loop, flash writes aside", max(quiet_us, busy_us) / 1000, "ms", most=25))
+    longest_us = max(quiet_us, value("longest_turn_us(12)"))
+    met.append(show("Longest turn of the loop, flash writes aside", longest_us / 1000, "ms", most=25))
     if steps:
         hurry(pico)
-        before, after = value("free_bytes_after(120)"), value(f"free_bytes_after({steps})")
+        before = settled_free_bytes()
+        for block in range(10):
+            pico.world.lux = LUX * (1 + block % 3)
+            value(f"free_bytes_after({steps // 10})")
+        after = settled_free_bytes()
         met.append(show(f"Heap lost in {steps:,} more steps", before - after, "B", most=0))
     return met
 

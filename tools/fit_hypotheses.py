@@ -1,6 +1,7 @@
 """Fit the table of sky hypotheses from measured irradiance, and print it as the firmware's module.
 
-    python -m tools.fit_hypotheses LOG LATITUDE LONGITUDE > firmware/portalux/control/hypothesis_table.py
+    python -m tools.fit_hypotheses LOG LATITUDE LONGITUDE > table.py
+    mv table.py firmware/portalux/control/hypothesis_table.py
 
 LOG has columns time, dni and dhi, each minute. No portal and no L20 enters the fit: levels come from the
 measurements, and each kind's mix of CIE skies from Perez's slope model on the four walls.
@@ -14,6 +15,8 @@ import numpy as np
 import pandas as pd
 
 from portalux.control.dome import Dome, new_weights
+from portalux.control.hypotheses import LEAST_ROUGHNESS
+from portalux.control.roughness import LARGEST_CHANGE, WEIGHT_OF_A_MINUTE
 from portalux.daylight import liang_he, perez
 from portalux.daylight.plane import Plane
 from portalux.daylight.sun import sun_position
@@ -23,9 +26,9 @@ SUNLESS_COUNT = 3
 SUNSHINE_W_M2 = 120  # the WMO's threshold
 STANDARD_SKIES = (3, 5, 8, 11, 13)  # overcast, uniform, partly cloudy, white-blue, turbid clear
 BANDS = {4: (2, 6), 8: (6, 11), 15: (11, 20), 28: (20, 38), 50: (38, 90)}
-# Another climate has other odds, and another sensor other errors. Neither may rule a kind out.
+# Another climate has other odds and other clouds, and must not find a kind ruled out.
 LEAST_PRIOR = 0.03
-SENSOR_SPREAD = 0.06
+ROUGHNESS_WIDENING = 1.2
 
 # Luminous efficacies by clearness bin: Perez, Ineichen, Seals, Michalsky and Stewart (1990), Table 4.
 CLEARNESS_BINS = (1.065, 1.23, 1.5, 1.95, 2.8, 4.5, 6.2)
@@ -77,9 +80,19 @@ def usual(rows: Any, low: float, high: float) -> list[int]:
         prior = max(LEAST_PRIOR, len(these) / len(band))
         if len(these) < 50:
             these = rows[(rows.kind == kind) & (rows.elevation < high + 5)]
-        spread = np.hypot(these.log_level.std(), SENSOR_SPREAD)
-        values += [prior, np.exp(these.log_level.mean()), spread, these.direct_share.mean()]
+        level, share = these.log_level, these.direct_share
+        values += [prior, np.exp(level.mean()), level.std(), share.mean(), share.std(), level.corr(share)]
     return [round(1000 * value) for value in values]
+
+
+def roughness_by_kind(rows: Any) -> list[tuple[float, float]]:
+    """The mean and spread of the logarithm of what `Roughness` would give for a sensor in the shade."""
+    changes = np.log(rows.diffuse_lux / rows.sun.map(liang_he.skylight_lux)).diff().abs().clip(upper=LARGEST_CHANGE)
+    levels = np.log(changes.ewm(alpha=WEIGHT_OF_A_MINUTE).mean().clip(lower=LEAST_ROUGHNESS))[rows.elevation > 8]
+    return [
+        (round(float(one.mean()), 2), round(float(ROUGHNESS_WIDENING * one.std()), 2))
+        for _, one in levels.groupby(rows.kind)
+    ]
 
 
 def mix(rows: Any) -> tuple[float, ...]:
@@ -105,7 +118,7 @@ def mix(rows: Any) -> tuple[float, ...]:
 def module(path: str, latitude: float, longitude: float) -> str:
     rows = daylight_minutes(path, latitude, longitude)
     table = [usual(rows, *band) for band in BANDS.values()]
-    at_sunrise = [0 if place % 4 == 3 else value for place, value in enumerate(table[0])]
+    at_sunrise = [0 if place % 6 >= 3 else value for place, value in enumerate(table[0])]
     lines = [
         '"""Written by tools/fit_hypotheses.py from irradiance measured by DTU Construct at Lyngby in 2016."""',
         "",
@@ -114,14 +127,16 @@ def module(path: str, latitude: float, longitude: float) -> str:
         "MIXES = (",
         *(f"    {mix(rows[(rows.kind == n) & (rows.elevation > 5)])},  # {name}" for n, name in enumerate(KINDS)),
         ")",
-        f"ELEVATIONS = {(0, *BANDS)}",
-        "# A row for each elevation; in it, for each kind: prior, level, spread and direct share, in thousandths.",
+        "# The mean and spread of the logarithm of each kind's roughness.",
         "# fmt: off",
+        f"ROUGHNESS = {tuple(roughness_by_kind(rows))}",
+        f"ELEVATIONS = {(0, *BANDS)}",
+        "# For each elevation and each kind, in thousandths: the six numbers of `hypotheses.at_elevation`.",
         "USUAL = (",
     ]
     for row in (at_sunrise, *table):
-        kinds = [", ".join(f"{value:4}" for value in row[start : start + 4]) for start in range(0, len(row), 4)]
-        lines += [f"    ({',   '.join(kinds[:SUNLESS_COUNT])},", f"     {',   '.join(kinds[SUNLESS_COUNT:])}),"]
+        kinds = [", ".join(f"{value:4}" for value in row[start : start + 6]) for start in range(0, len(row), 6)]
+        lines += [f"    ({',   '.join(kinds[:3])},", f"     {',   '.join(kinds[3:6])},", f"     {kinds[6]}),"]
     return "\n".join([*lines, ")", "# fmt: on"])
 
 

@@ -19,10 +19,10 @@ MAX_SITE_BYTES = 8000  # parsed, a site takes several times its size of the boar
 
 
 def compile_module(source: Path) -> bytes:
-    """Plain bytecode, which runs on every port. Line numbers are left out: they would take 5 kB of heap."""
+    """Plain bytecode, which runs on every port. File names and line numbers are left out to save heap."""
     with tempfile.TemporaryDirectory() as folder:
         target = Path(folder, "module.mpy")
-        arguments = ("-O3", "-o", str(target), "-s", source.name, str(source))
+        arguments = ("-O3", "-o", str(target), "-s", "portalux", str(source))
         compiler = mpy_cross.run(*arguments, stderr=subprocess.PIPE, text=True)
         complaint = compiler.communicate()[1]
         if compiler.returncode:

@@ -10,10 +10,12 @@ from datetime import date
 from host_sim.errors import InputError
 from host_sim.logs.log import MISSING, Log
 from host_sim.text_file import TextFile
+from portalux.daylight.sun import sun_position
 
 # The months come from different years, and are laid into one.
 _COMMON_YEAR, _LEAP_YEAR = 2023, 2024
 _EPW_HEADER_LINES = 8
+_SURELY_LIGHT_DEGREES = 5.0
 _IRRADIANCE = ("ghi", "dni", "dhi")
 
 
@@ -55,14 +57,20 @@ def read(file: TextFile, kind: str) -> Log:
                     date(_LEAP_YEAR, *hours[-1][:2])
         except (ValueError, IndexError, csv.Error):
             raise InputError(f"{file.path}: line {line}: not as {kind} has it; get the file again") from None
-    if not hours:
-        raise InputError(f"{file.path}: the {kind} file has no hours in it; get it again")
     year = _LEAP_YEAR if any(hour[:2] == (2, 29) for hour in hours) else _COMMON_YEAR
     for month_number, day_number, hour_number, values in hours:
         days = (date(year, month_number, day_number) - date(1970, 1, 1)).days
-        log.times.append(86400 * days + 3600 * hour_number + shift_s)
+        moment_s = 86400 * days + 3600 * hour_number + shift_s
+        # PVGIS fills whole days that it lacks with zeros.
+        if not values[0] > 0 and sun_position(moment_s, latitude, longitude).elevation > _SURELY_LIGHT_DEGREES:
+            continue
+        log.times.append(moment_s)
         for name, value in zip(_IRRADIANCE, values):
             log.column(name).append(value)
+    if not log.times:
+        raise InputError(f"{file.path}: the {kind} file has no irradiance in it; get it again")
+    if lacking := len(hours) - len(log.times):
+        log.notes.append(f"{lacking} daytime hours have no irradiance in the file, and are left out.")
     if len(set(log.times)) < len(log.times):
         raise InputError(f"{file.path}: an hour comes more than once; only one year of hourly rows can be read")
     log.sort()

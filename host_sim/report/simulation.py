@@ -6,8 +6,7 @@ from host_sim.report.timeline import Timeline
 from host_sim.simulation import wording
 from host_sim.simulation.summary import DESIGN_HOURS, HOURS_A_YEAR, Summary
 from portalux import utc
-from portalux.control.status import ALARMS
-from portalux.device.advice import ADVICE
+from portalux.device.advice import advice
 
 _ENERGY_COLOURS = (BLUE, ORANGE, GREY)
 _MOST_HEAT_MAP_DAYS = 4000
@@ -102,7 +101,7 @@ def _modes_and_alarms(page: Page, summary: Summary) -> None:
             str(tally.times),
             wording.duration(tally.seconds),
             utc.to_text(tally.episodes[0].start_s),
-            ADVICE[ALARMS.index(name)],
+            advice(name),
         )
         for name, tally in summary.alarms.items()
     ]

@@ -6,9 +6,20 @@ from host_sim.report.page import BLUE, GREEN, GREY, ORANGE, RED, Page, axis, lin
 from host_sim.simulation.summary import Summary
 from portalux.control.status import Status
 
-MOST_POINTS = 18_000
+MOST_POINTS = 27_000
+_DAY_MS = 86_400_000
 _HIGHEST_SHOWN_LUX = 250_000  # an absurd reading would flatten the rest
 _DUTY_COLOURS = (BLUE, ORANGE, GREEN, RED, "#7b54b0", "#8c613c", "#2aa7b8", GREY)
+
+
+def _first_view(times_ms: tuple[int, ...]) -> dict[str, Any]:
+    """Months of days side by side are a blur, so a long run opens on a week from its middle."""
+    if times_ms[-1] - times_ms[0] < 14 * _DAY_MS:
+        return {}
+    spans = [{"count": count, "step": "day", "label": name} for name, count in (("Day", 1), ("Week", 7), ("Month", 30))]
+    buttons = {"buttons": [*spans, {"step": "all", "label": "All"}], "x": 1, "xanchor": "right", "y": 1.005}
+    middle_ms = times_ms[len(times_ms) // 2]
+    return {"range": [middle_ms - 7 * _DAY_MS, middle_ms], "rangeselector": buttons}
 
 
 class Timeline:
@@ -77,15 +88,14 @@ class Timeline:
             traces,
             total + 80,
             hovermode="x unified",
-            xaxis=axis("Time (UTC)", type="date", anchor="y4" if summary.alarms else "y3"),
+            xaxis=axis("Time (UTC)", type="date", anchor="y4" if summary.alarms else "y3", **_first_view(times)),
             yaxis5={"domain": domains[3], "range": [0, 1], "visible": False, "fixedrange": True},
-            yaxis=axis("Illuminance (lx)", overlaying="y5", rangemode="tozero"),
+            yaxis=axis("Illuminance (lx)", overlaying="y5", tickmode="auto", rangemode="tozero"),
             yaxis2=axis("L20 (cd/m²)", domain=domains[2], rangemode="tozero"),
             yaxis3=axis("Duty (%)", domain=domains[1], range=[0, 104]),
             **alarm_axis,
             **legends,
         )
+        page.note("Drag to zoom in, and double-click to zoom out.")
         if self.stride > 1:
-            page.note(
-                f"Drag to zoom. The curves show one row in {self.stride}; the alarms and all totals use every row."
-            )
+            page.note(f"The curves show one row in {self.stride}; the alarms and all totals use every row.")

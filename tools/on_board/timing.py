@@ -1,14 +1,11 @@
 """Runs on the emulated board, in place of main.py, and times the firmware from inside. See tools/bench_board.py."""
 
 import gc
-import sys
 import time
 
-import vfs
-from archive import Archive
+import archive
 
-vfs.mount(Archive(), "/firmware")  # type: ignore[arg-type, unused-ignore]
-sys.path.insert(0, "/firmware")
+archive.mount()
 
 from portalux.control.window import Window
 from portalux.daylight.liang_he import illuminance
@@ -55,21 +52,28 @@ def minute_us(utc_s: int) -> int:
     return took_us(list, device.controller.prepare(utc_s))
 
 
-def turns_us(seconds: int, window: float) -> tuple[int, int]:
-    """The longest turn that read the chips and made a step, and the longest turn of any kind."""
-    controller, longest_step, longest = device.controller, 0, 0
-    controller.window = Window(window)
-    end = device.steps + seconds
+def step_us(window: float) -> tuple[int, int]:
+    """The longest of ten: reading the chips, and the step from there to the PWM and the watchdog."""
+    device.controller.window = Window(window)
+    chips, step = 0, 0
+    for _ in range(10):
+        gc.collect()
+        time.sleep_ms(1000)
+        chips = max(chips, took_us(device.chips.read, 1))
+        list(device.controller.prepare(device.chips.utc_s))
+        step = max(step, took_us(device.step, 1))
+    return chips, step
+
+
+def longest_turn_us(seconds: int) -> int:
+    longest, end = 0, device.steps + seconds
     while device.steps < end:
-        steps, reading, storage.writing_us = device.steps, device.chips.lux, 0
+        storage.writing_us = 0
         began = time.ticks_us()
         wait_ms = device.work()
-        took = time.ticks_diff(time.ticks_us(), began) - storage.writing_us
-        longest = max(longest, took)
-        if device.steps != steps and device.chips.lux is not reading:
-            longest_step = max(longest_step, took)
+        longest = max(longest, time.ticks_diff(time.ticks_us(), began) - storage.writing_us)
         board.sleep_ms(wait_ms)
-    return longest_step, longest
+    return longest
 
 
 def free_bytes_after(steps: int) -> int:

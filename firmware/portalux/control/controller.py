@@ -6,6 +6,7 @@ from portalux.control.clock_check import ClockCheck
 from portalux.control.demand import Demand
 from portalux.control.health import Latch
 from portalux.control.outlook import Outlook
+from portalux.control.roughness import Roughness
 from portalux.control.scene import Scene
 from portalux.control.status import Status, alarm_bit
 from portalux.control.usage import Usage
@@ -19,8 +20,8 @@ from portalux.utc import to_fields
 
 LONGEST_OVERRIDE_MINUTES = 720
 SNOW_SETTINGS = ("auto", "on", "off")
-# The lamps answer the highest L20 of the last 120 to 150 s, so that they do not hunt under broken cloud.
-_HOLD_BUCKETS = const(5)
+# The lamps answer the highest L20 of the last 150 to 180 s, so that they do not hunt under broken cloud.
+_HOLD_BUCKETS = const(6)
 _HOLD_BUCKET_S = const(30)
 _FALL_PER_SECOND = pow(FALL_PER_MINUTE, 1 / 60)
 _FIRE, _OVERRIDE_DIM = alarm_bit("fire"), alarm_bit("override_dim")
@@ -46,6 +47,7 @@ class Controller:
         self.outlook: Outlook | None = None
         self._worst_ratios: list[float] = []
         self._minute: int | None = None
+        self._snow_dates: tuple[str, str] = (site["snow"]["from"], site["snow"]["to"])
         self._snow_day: int | None = None
         self._snow_season = False
         self.restart()
@@ -53,6 +55,7 @@ class Controller:
     def restart(self) -> None:
         """Forget the recent past and keep what was learned, as after a gap in a log."""
         self.demand = Demand(self.site, self._worst_ratios)
+        self._roughness = Roughness()
         self._fire = Latch(10)
         self._peaks = [0.0] * _HOLD_BUCKETS
         self._bucket_s = self._unsampled_s = 0
@@ -88,17 +91,20 @@ class Controller:
             yield from self.scene.build()
             yield from survey(self.scene, self._latitude, ratios)
             self._worst_ratios.extend(ratios)
-        if utc_s is not None and self._is_due(utc_s):
-            outlook = Outlook(sun_position(utc_s, self._latitude, self._longitude), self._is_snow(utc_s))
+        if utc_s is not None and self.needs_preparing(utc_s):
+            sun = sun_position(utc_s, self._latitude, self._longitude)
+            outlook = Outlook(sun, self._is_snow(utc_s), self._roughness.value)
             yield from outlook.work_out(self.scene, self.clear_sky)
             self.outlook, self._minute = outlook, utc_s // 60
 
-    def _is_due(self, utc_s: int) -> bool:
-        return not self.outlook or utc_s // 60 != self._minute or self.outlook.snow != self._is_snow(utc_s)
+    def needs_preparing(self, utc_s: int | None) -> bool:
+        if utc_s is None or not self.outlook:
+            return utc_s is not None or not self._worst_ratios
+        return utc_s // 60 != self._minute or self.outlook.snow != self._is_snow(utc_s)
 
     def _is_snow(self, utc_s: int | None) -> bool:
-        first, last = self.site["snow"]["from"], self.site["snow"]["to"]
-        if self.snow_setting != "auto" or first is None:
+        first, last = self._snow_dates
+        if self.snow_setting != "auto" or not first:
             return self.snow_setting == "on"
         if utc_s is None:
             return True  # the date is not known, so the brighter answer
@@ -112,8 +118,9 @@ class Controller:
         self, utc_s: int | None, elapsed_s: int, lux: Reading, meter: Reading | None = None, fire: bool = False
     ) -> Status:
         """Act on new readings, taken `elapsed_s` after the last. `meter` is None where none is fitted."""
-        for _ in self.prepare(utc_s):
-            pass
+        if self.needs_preparing(utc_s):
+            for _ in self.prepare(utc_s):
+                pass
         status, demand = self.status, self.demand
         outlook = None if utc_s is None else self.outlook
         self.usage.add(status.duties, elapsed_s)
@@ -124,7 +131,9 @@ class Controller:
 
         self._unsampled_s = min(self._unsampled_s + elapsed_s, 86400)
         if outlook and outlook is not self._sampled:
-            self.window.sample(demand.trusted_lux, outlook, self._unsampled_s)
+            ratio = demand.trusted_lux / outlook.cloudless_lux if demand.trusted_lux and not outlook.is_night else 0.0
+            self.window.sample(ratio, outlook, self._unsampled_s)
+            self._roughness.sample(ratio, self._unsampled_s)
             self._sampled, self._unsampled_s = outlook, 0
 
         status.held_l20 = self._hold(status.safe_l20, elapsed_s)
@@ -134,9 +143,8 @@ class Controller:
     def _hold(self, l20: float, elapsed_s: int) -> float:
         peaks = self._peaks
         passed, self._bucket_s = divmod(self._bucket_s + elapsed_s, _HOLD_BUCKET_S)
-        for _ in range(min(passed, _HOLD_BUCKETS)):
-            peaks.pop(0)
-            peaks.append(0.0)
+        if passed:
+            self._peaks = peaks = peaks[passed:] + [0.0] * min(passed, _HOLD_BUCKETS)
         if l20 > peaks[-1]:
             peaks[-1] = l20
         return max(peaks)

@@ -3,27 +3,31 @@
 from math import exp, log, sqrt
 
 from portalux.control import hypotheses
+from portalux.control.hypothesis_table import SUNLESS_COUNT
 from portalux.control.scene import Scene
 from portalux.daylight.clear_sky import ClearSky
 from portalux.daylight.sun import Sun, sun_at
-from portalux.hints import Slices, const
+from portalux.hints import Numbers, Slices, const
 
 NIGHT_ELEVATION = -6.0  # the end of civil twilight
 _TWILIGHT_FALL_PER_DEGREE = const(0.9)  # e-folds: from 800 lx at sunset to about 3.5 lx at its end
 _HORIZON_DOUBT_DEGREES = const(2.0)  # this close to the terrain's edge the sensor may be lit or shaded
-_BRIGHTEST_SPREADS = const(1.5)
+_FIRST_STRONG_SUN = const(5)
+_BRIGHTEST_SPREADS = const(1.25)
+_SENSOR_VARIANCE = const(0.0036)  # 6 %: a cheap sensor's own error must not rule a kind of sky out
 _DARKEST_SHARE = const(0.008)  # of a clear sky; the darkest measured daylight was 0.01
 
-# The margin: a fixed part, one standard deviation between the hypotheses, and a part of the
-# visible sky, because a single cloud in the cone is unknown to any sensor that looks elsewhere.
-_MARGIN = const(1.03)
-_VISIBLE_SKY_MARGIN = const(0.42)
+# The margin has a fixed part; one standard deviation between the hypotheses, or up to two where the sun
+# can reach the scene and not the sensor; and a part of the visible sky, because a single cloud in the
+# cone is unknown to any sensor that looks elsewhere.
+_MARGIN = const(1.01)
+_VISIBLE_SKY_MARGIN = const(0.4)
 
 
 class Outlook:
     """Run `work_out()` to its end before use."""
 
-    def __init__(self, sun: Sun, snow: bool) -> None:
+    def __init__(self, sun: Sun, snow: bool, roughness: float | None = None) -> None:
         self.sun = sun
         self.snow = snow
         self.is_night = sun.elevation < NIGHT_ELEVATION
@@ -34,7 +38,9 @@ class Outlook:
         self.brightest_l20 = 0.0
         self.sensor_incidence = 0.0  # 0 where the sun does not reach the sensor
         self.sun_in_cone = False
-        # For each way the sky may be: log of the usual reading, 1 / (6 × variance), prior / spread,
+        self._roughness = roughness
+        self._deviations = 1.0
+        # For each way the sky may be: log of the usual reading, the width and weight of its bell,
         # L20 per lux read, the visible sky's part of that, and whether the sun is hidden.
         self._cases: list[tuple[float, float, float, float, float, bool]] = []
 
@@ -57,48 +63,56 @@ class Outlook:
             self.yardstick_lux = at_sunset * exp(_TWILIGHT_FALL_PER_DEGREE * sun.elevation)
         yield from scene.update_skylight(sun, snow)
         yield
-        in_doubt = incidence > 0.0 and -_HORIZON_DOUBT_DEGREES < clearance < _HORIZON_DOUBT_DEGREES
-        self._list_cases(scene, from_sun, incidence if in_doubt or clearance > 0.0 else 0.0, in_doubt)
+        if clearance <= -_HORIZON_DOUBT_DEGREES or not incidence:
+            lux_from_sun: tuple[float, ...] = (0.0,)
+        else:
+            lux_from_sun = (0.0, incidence) if clearance < _HORIZON_DOUBT_DEGREES else (incidence,)
+        usual, odds = hypotheses.at_elevation(sun.elevation), hypotheses.odds(self._roughness)
+        for kind in range(len(odds)):
+            yield
+            self._add_cases(scene, kind, usual[6 * kind : 6 * kind + 6], odds[kind], from_sun, lux_from_sun)
+        if from_sun:
+            _, l20_from_sky, visible_sky = scene.skylight[-1]
+            self._deviations = max(1.0, 2.0 - lux_from_sun[0] * (l20_from_sky + visible_sky) / from_sun)
 
-    def _list_cases(self, scene: Scene, l20_from_sun: float, lux_from_sun: float, in_doubt: bool) -> None:
-        yardstick, cases = self.yardstick_lux, self._cases
-        lux_from_terrain = scene.sensor_from_terrain(self.snow)
-        l20_from_terrain = scene.covers[self.snow].l20_from_terrain
-        usual = hypotheses.at_elevation(self.sun.elevation)
-        for index, (lux_from_sky, l20_from_sky, visible_sky) in enumerate(scene.skylight):
-            prior, level, spread, direct = usual[4 * index : 4 * index + 4]
-            diffuse = 1.0 - direct
-            visible = diffuse * visible_sky
-            l20 = direct * l20_from_sun + diffuse * l20_from_sky + l20_from_terrain + visible
-            shaded = diffuse * lux_from_sky + lux_from_terrain
-            lit = shaded + direct * lux_from_sun
-            daylight = yardstick * level
-            sharpness, weight = 1.0 / (6.0 * spread * spread), prior / spread
-            sunless = index < hypotheses.SUNLESS_COUNT
-            if in_doubt and not sunless:
-                weight *= 0.5
-                cases.append((log(daylight * shaded), sharpness, weight, l20 / shaded, visible / shaded, sunless))
-            cases.append((log(daylight * lit), sharpness, weight, l20 / lit, visible / lit, sunless))
-            brightest = l20 * daylight * (1.0 + _BRIGHTEST_SPREADS * spread)
-            if brightest > self.brightest_l20:
-                self.brightest_l20 = brightest
-            if not index and self.sun.elevation > 0.5:
-                self.darkest_lux = _DARKEST_SHARE * yardstick * shaded * min(1.0, self.sun.elevation / 5.0)
-        self.cloudless_lux = daylight * lit  # the last hypothesis is the clearest
+    def _add_cases(
+        self, scene: Scene, kind: int, usual: list[float], odds: float, l20_from_sun: float, lux_from_sun: Numbers
+    ) -> None:
+        """`lux_from_sun` has two values where it is not sure that the sun reaches the sensor."""
+        prior, level, spread, direct, direct_spread, correlation = usual
+        lux_from_sky, l20_from_sky, visible_sky = scene.skylight[kind]
+        daylight, diffuse, sunless = self.yardstick_lux * level, 1.0 - direct, kind < SUNLESS_COUNT
+        visible = diffuse * visible_sky
+        l20 = direct * l20_from_sun + diffuse * l20_from_sky + scene.covers[self.snow].l20_from_terrain + visible
+        shaded = diffuse * lux_from_sky + scene.sensor_from_terrain(self.snow)
+        if kind < _FIRST_STRONG_SUN:
+            lux_from_sun = lux_from_sun[-1:]  # shade changes these little, and every case costs time each second
+        for gain in lux_from_sun:
+            lux = shaded + direct * gain
+            # Off the level, the reading also varies with how the light is split between sun and sky.
+            split = direct_spread * (gain - lux_from_sky) / lux
+            variance = spread * spread + split * (split + 2.0 * correlation * spread) + _SENSOR_VARIANCE
+            width = 6.0 * variance
+            weight = prior * odds * width**4 / (len(lux_from_sun) * sqrt(variance))
+            self._cases.append((log(daylight * lux), width, weight, l20 / lux, visible / lux, sunless))
+        self.cloudless_lux = daylight * lux  # the last kind is the clearest
+        self.brightest_l20 = max(self.brightest_l20, l20 * daylight * (1.0 + _BRIGHTEST_SPREADS * spread))
+        if not kind and self.sun.elevation > 0.5:
+            self.darkest_lux = _DARKEST_SHARE * self.yardstick_lux * shaded * min(1.0, self.sun.elevation / 5.0)
 
     def estimate(self, lux: float) -> tuple[float, float, float]:
         """L20, L20 with its margin, and the chance that cloud hides the sun. Not for use at night."""
         level = log(lux + 0.01)
         total = mean = square = visible = hidden = 0.0
-        for usual, sharpness, weight, ratio, visible_ratio, sunless in self._cases:
+        for usual, width, weight, ratio, visible_ratio, sunless in self._cases:
             # Student's t, not a Gaussian: real skies have long tails, and it needs no exponential.
             miss = level - usual
-            miss = 1.0 + sharpness * miss * miss
+            miss = width + miss * miss
             miss *= miss
             weight /= miss * miss
             total += weight
             if sunless:
-                hidden += weight
+                hidden = total  # the sunless cases come first
             if visible_ratio:
                 visible += weight * visible_ratio
             weight *= ratio
@@ -106,5 +120,6 @@ class Outlook:
             square += weight * ratio
         mean /= total
         variance = square / total - mean * mean
-        safe = _MARGIN * mean + (sqrt(variance) if variance > 0.0 else 0.0) + _VISIBLE_SKY_MARGIN * visible / total
+        doubt = self._deviations * sqrt(variance) if variance > 0.0 else 0.0
+        safe = _MARGIN * mean + doubt + _VISIBLE_SKY_MARGIN * visible / total
         return lux * mean, lux * safe, hidden / total

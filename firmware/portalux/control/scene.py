@@ -3,7 +3,7 @@
 from math import cos, degrees, pi, radians
 
 from portalux.control.dome import Dome, new_weights
-from portalux.control.hypotheses import MIXES, STANDARD_SKIES
+from portalux.control.hypothesis_table import MIXES, STANDARD_SKIES
 from portalux.daylight import cie_skies
 from portalux.daylight.plane import Plane
 from portalux.daylight.sun import Sun, direction, sun_at

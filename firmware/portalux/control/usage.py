@@ -8,7 +8,7 @@ class Usage:
         self._names: list[str] = [output["name"] for output in site["output"]]
         self._powers_w: list[float] = [1000.0 * output["power_kw"] for output in site["output"]]
         self.burn_s = [0] * len(self._names)
-        self._kwh = [0] * len(self._names)
+        self.kwh = [0] * len(self._names)
         self._joules = [0] * len(self._names)  # short of the next kWh
         self._others: Table = {}
 
@@ -20,22 +20,22 @@ class Usage:
                 joules = self._joules[index] + int(duty * self._powers_w[index] + 0.5) * elapsed_s
                 if joules >= 3_600_000:
                     whole, joules = divmod(joules, 3_600_000)
-                    self._kwh[index] += whole
+                    self.kwh[index] += whole
                 self._joules[index] = joules
 
     def watt_hours(self, index: int) -> int:
-        return 1000 * self._kwh[index] + self._joules[index] // 3600
+        return 1000 * self.kwh[index] + self._joules[index] // 3600
 
     def saved(self) -> Table:
         """By name, so that counters follow their lamps when a site's outputs are reordered."""
         counters = dict(self._others)
         for index, name in enumerate(self._names):
-            counters[name] = [self.burn_s[index], self._kwh[index], self._joules[index]]
+            counters[name] = [self.burn_s[index], self.kwh[index], self._joules[index]]
         return counters
 
     def restore(self, counters: Table) -> None:
         for index, name in enumerate(self._names):
             if name in counters:
-                self.burn_s[index], self._kwh[index], self._joules[index] = counters[name]
+                self.burn_s[index], self.kwh[index], self._joules[index] = counters[name]
         # An output left out of the site by mistake gets its hours back when it returns.
         self._others = {name: counters[name] for name in [name for name in counters if name not in self._names][:8]}

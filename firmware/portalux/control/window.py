@@ -4,7 +4,7 @@ from portalux.control.outlook import Outlook
 from portalux.control.status import alarm_bit
 from portalux.hints import const
 
-LOWEST_TRANSMISSION = 0.5  # so the reading is never more than doubled
+LOWEST_TRANSMISSION = 0.5  # so the reading is at most about doubled
 # A clear spell is told by its smoothness alone, which dirt does not change.
 _SPELL_S = const(900)
 _SPELL_SAMPLES = const(4)
@@ -12,14 +12,15 @@ _LONGEST_PAUSE_S = const(660)
 _SMOOTH_STEP = const(0.015)
 _SMOOTH_SPAN = const(0.06)
 _SPELL_RATIOS = (0.42, 1.3)  # anything darker is a smooth overcast
-_LOWEST_ELEVATION = const(10.0)
+_LOWEST_ELEVATION = const(8.0)
 _LOWEST_INCIDENCE = const(0.17)
 # Thin cloud can be smooth too, but only ever darker. So believe a bright spell fast and a dim one slowly.
 _RISE = const(0.5)
-_FALL = const(0.05)
+_FALL = const(0.07)
 # haze alone moves a clear sky by some percent
-_CLEAN = const(0.93)
-_MADE_UP_IN_FULL = const(0.85)
+_CLEAN = const(0.95)
+_MADE_UP_IN_FULL = const(0.87)
+_LAG = const(1.05)  # dirt goes on gathering between clear spells
 _ASK_BELOW = const(0.76)
 _CONTENT_ABOVE = const(0.85)
 _DIRTY = alarm_bit("window_dirty")
@@ -35,21 +36,19 @@ class Window:
     def _set(self, transmission: float) -> None:
         self.transmission = transmission = max(LOWEST_TRANSMISSION, min(1.0, transmission))
         share = min(1.0, max(0.0, (_CLEAN - transmission) / (_CLEAN - _MADE_UP_IN_FULL)))
-        self.gain = 1.0 + share * (1.0 / transmission - 1.0)
+        self.gain = 1.0 + share * (_LAG / transmission - 1.0)
         if transmission < _ASK_BELOW:
             self.alarm = _DIRTY
         elif transmission > _CONTENT_ABOVE:
             self.alarm = 0
 
-    def sample(self, lux: float | None, outlook: Outlook, elapsed_s: int) -> None:
-        """Call once a minute at most. `lux` is None unless both the sensor and the clock are trusted."""
+    def sample(self, ratio: float, outlook: Outlook, elapsed_s: int) -> None:
+        """Call once a minute at most. `ratio` is the reading over a cloudless sky's; 0 unless both are trusted."""
         if outlook.sun.elevation < _LOWEST_ELEVATION:
-            self._best_today = 0.0
-            lux = None
-        if lux is None or outlook.sensor_incidence < _LOWEST_INCIDENCE or outlook.snow:
+            self._best_today = ratio = 0.0
+        if not ratio or outlook.sensor_incidence < _LOWEST_INCIDENCE:
             self._count = 0
             return
-        ratio = lux / outlook.cloudless_lux
         smooth = abs(ratio - self._last) < _SMOOTH_STEP * ratio and abs(ratio - self._first) < _SMOOTH_SPAN * ratio
         if self._count and smooth and elapsed_s <= _LONGEST_PAUSE_S:
             self._spell_s += elapsed_s

@@ -54,7 +54,7 @@ class Board:
     def forget_modules(self) -> None:
         """Once nothing more will be imported, this frees the code that only the start needed."""
         sys.modules.clear()
-        if sys.path[0] == "/firmware":
+        if sys.path[0] == "/fw":
             vfs.umount(sys.path.pop(0))
 
     def start_watchdog(self) -> None:

@@ -6,26 +6,25 @@ from portalux.device.console import MAX_LINE_LENGTH
 from portalux.device.resets import MAINTENANCE
 from portalux.hints import Any, Lines, const
 
-HELP = (
-    "status [json]         what the controller sees and does",
-    "why                   the steps from lux to duty",
-    "today                 the sun and the clear sky, hour by hour",
-    "watch                 a line each second, until a key is pressed",
-    "alarms                each alarm, and what to do about it",
-    "journal [N]           the last N alarms, resets and commands",
-    "journal minutes [N]   the last N minute records",
-    "journal dump          everything stored, for portalux pull",
-    "config                the site, with its defaults filled in",
-    "counters              burn hours and kWh",
-    "time [set TIME]       the clock, in UTC: 2031-06-21T10:00:00Z",
-    "override PERCENT [MINUTES]   fix the light, for 60 minutes unless told",
-    "auto                  end the override",
-    "snow [on|off|auto]    snow mode; auto follows the site's dates",
-    "selftest              check the chips, and go to full light for a minute",
-    "version               release, board and last reset",
-    "reboot                restart",
-    "maintenance           restart to the REPL, at full light, for mpremote",
-)
+HELP = """\
+status [json]         what the controller sees and does
+why                   the steps from lux to duty
+today                 the sun and the clear sky, hour by hour
+watch                 a line each second, until a key is pressed
+alarms                each alarm, and what to do about it
+journal [N]           the last N alarms, resets and commands
+journal minutes [N]   the last N minute records
+journal dump          everything stored, for portalux pull
+config                the site, with its defaults filled in
+counters              burn hours and kWh
+time [set TIME]       the clock, in UTC: 2031-06-21T10:00:00Z
+override PERCENT [MINUTES]   fix the light, for 60 minutes unless told
+auto                  end the override
+snow [on|off|auto]    snow mode; auto follows the site's dates
+selftest              check the chips, and go to full light for a minute
+version               release, board and last reset
+reboot                restart
+maintenance           restart to the REPL, at full light, for mpremote"""
 _WITHOUT_ARGUMENTS = ("help", "why", "today", "watch", "alarms", "config", "counters", "auto", "selftest")
 _RESTARTS = ("reboot", "maintenance")
 _WITH_ARGUMENTS = ("status", "journal", "time", "override", "snow")
@@ -81,7 +80,7 @@ class Commands:
             yield ""
 
     def _help(self, words: list[str]) -> Lines:
-        yield from HELP
+        yield from HELP.split("\n")
 
     def _status(self, words: list[str]) -> Lines:
         if words not in ([], ["json"]):

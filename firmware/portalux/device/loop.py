@@ -10,9 +10,9 @@ from portalux.drivers.sensor import LEAST_INTERVAL_MS
 from portalux.hints import Any, Slices, Table, const
 from portalux.reading import SATURATED
 
-_IDLE_MS = const(50)
+_IDLE_MS = const(80)
 _URGENT_MS = const(400)  # a second's work that is this old has the loop to itself
-_COLLECT_EVERY_S = const(8)  # in a turn of its own, before the heap fills in the middle of a step
+_COLLECT_EVERY_S = const(10)  # in a turn of its own, before the heap fills in the middle of a step
 _SAVE_EVERY_S = const(3600)
 _FORGIVEN_AFTER_S = const(600)
 _SAFE_MODE_S = const(3600)  # then a crash loop gets another try
@@ -107,20 +107,23 @@ class Device:
         yield from self._each_second(0)
 
     def _each_second(self, elapsed_s: int) -> Slices:
+        has_garbage = self.steps % _COLLECT_EVERY_S == 0
         if self.controller:
             self.chips.read(elapsed_s)
             self._sampled = self.board.ticks_ms()
-            yield from self.controller.prepare(self.chips.utc_s)
+            if self.controller.needs_preparing(self.chips.utc_s):
+                has_garbage = True
+                yield from self.controller.prepare(self.chips.utc_s)
         self.step(elapsed_s)
         yield
         self._keep_journal(elapsed_s)
         self.console.each_second()
-        if self.steps % _COLLECT_EVERY_S == 1:
-            yield
-            self.board.collect()
         if self._unsaved_s >= _SAVE_EVERY_S:
             yield
             self.save_state()
+        if has_garbage:
+            yield
+            self.board.collect()
 
     def step(self, elapsed_s: int) -> None:
         status, chips = self.status, self.chips

@@ -3,32 +3,31 @@
 from portalux.control.controller import LONGEST_OVERRIDE_MINUTES, SNOW_SETTINGS
 from portalux.control.status import MODES, SKIES
 from portalux.device.modbus import ILLEGAL_ADDRESS, ILLEGAL_FUNCTION, ILLEGAL_VALUE, ModbusError
-from portalux.hints import Any
+from portalux.hints import Any, Table
 
 MAP_VERSION = 1
 
-# Name, words a value, number of values, unit, and how to get value `i` from device `d` and its status `s`.
-# Addresses follow from the order. None is sent as all ones.
-INPUTS: tuple[tuple[str, int, int, str, Any], ...] = (
-    ("map_version", 1, 1, "", lambda d, s, i: MAP_VERSION),
-    ("mode", 1, 1, "code", lambda d, s, i: MODES.index(s.mode)),
-    ("sky", 1, 1, "code", lambda d, s, i: SKIES.index(s.sky)),
-    ("cloud", 1, 1, "0 or 1", lambda d, s, i: s.cloud),
-    ("alarms", 2, 1, "bits", lambda d, s, i: s.alarms),
-    ("time", 2, 1, "Unix seconds", lambda d, s, i: s.utc_s),
-    ("lux", 2, 1, "lx", lambda d, s, i: s.lux),
-    ("clear_lux", 2, 1, "lx", lambda d, s, i: s.clear_lux),
-    ("l20", 1, 1, "cd/m²", lambda d, s, i: s.l20),
-    ("held_l20", 1, 1, "cd/m², with margin and hold", lambda d, s, i: s.held_l20),
-    ("meter_l20", 1, 1, "cd/m²", lambda d, s, i: s.meter_l20),
-    ("window", 1, 1, "0.1 % transmission", lambda d, s, i: 1000 * d.controller.window.transmission),
-    ("snow", 1, 1, "0 or 1", lambda d, s, i: int(s.snow)),
-    ("glare", 1, 1, "0 or 1", lambda d, s, i: int(s.glare)),
-    ("uptime", 2, 1, "s", lambda d, s, i: d.uptime_s),
-    ("outputs", 1, 1, "count", lambda d, s, i: len(s.duties)),
-    ("duty", 1, 8, "0.01 % of full light", lambda d, s, i: 10000 * s.duties[i]),
-    ("burn", 2, 8, "h", lambda d, s, i: d.controller.usage.burn_s[i] // 3600),
-    ("energy", 2, 8, "kWh", lambda d, s, i: d.controller.usage.watt_hours(i) // 1000),
+# Name, words a value, number of values, unit. Addresses follow from the order. None is sent as all ones.
+INPUTS = (
+    ("map_version", 1, 1, ""),
+    ("mode", 1, 1, "code"),
+    ("sky", 1, 1, "code"),
+    ("cloud", 1, 1, "0 or 1"),
+    ("alarms", 2, 1, "bits"),
+    ("time", 2, 1, "Unix s"),
+    ("lux", 2, 1, "lx"),
+    ("clear_lux", 2, 1, "lx"),
+    ("l20", 1, 1, "cd/m²"),
+    ("held_l20", 1, 1, "cd/m²"),
+    ("meter_l20", 1, 1, "cd/m²"),
+    ("window", 1, 1, "0.1 %"),
+    ("snow", 1, 1, "0 or 1"),
+    ("glare", 1, 1, "0 or 1"),
+    ("uptime", 2, 1, "s"),
+    ("outputs", 1, 1, "count"),
+    ("duty", 1, 8, "0.01 %"),
+    ("burn", 2, 8, "h"),
+    ("energy", 2, 8, "kWh"),
 )
 # Name, highest value, meaning.
 HOLDINGS = (
@@ -50,16 +49,30 @@ class Registers:
             raise ModbusError(ILLEGAL_ADDRESS)
         if function == 3:
             return b"".join([value.to_bytes(2, "big") for value in self._holdings()[first : first + count]])
-        device, status = self._device, self._device.status
-        parts, address, skipped = [], 0, 0
-        for _, words, values, _, get in INPUTS:
-            for index in range(values):
-                if address + words <= first:
-                    skipped += words
-                elif address < first + count:
-                    parts.append(_packed(get(device, status, index) if index < len(status.duties) else None, words))
-                address += words
-        return b"".join(parts)[2 * (first - skipped) : 2 * (first - skipped + count)]
+        values = self._inputs()
+        parts = []
+        for name, words, number, _ in INPUTS:
+            value = values[name] if name in values else getattr(self._device.status, name)
+            for one in (value + [None] * number)[:number] if number > 1 else (value,):
+                parts.append(_packed(one, words))
+        return b"".join(parts)[2 * first : 2 * (first + count)]
+
+    def _inputs(self) -> Table:
+        """Those that are not simply the status's field of the same name."""
+        device = self._device
+        status, usage = device.status, device.controller.usage
+        return {
+            "map_version": MAP_VERSION,
+            "mode": MODES.index(status.mode),
+            "sky": SKIES.index(status.sky),
+            "time": status.utc_s,
+            "window": 1000 * device.controller.window.transmission,
+            "uptime": device.uptime_s,
+            "outputs": len(status.duties),
+            "duty": [10000 * duty for duty in status.duties],
+            "burn": [seconds // 3600 for seconds in usage.burn_s],
+            "energy": usage.kwh,
+        }
 
     def _holdings(self) -> list[int]:
         controller = self._device.controller
@@ -94,5 +107,5 @@ class Registers:
 def _packed(value: float | None, words: int) -> bytes:
     """High word first. A number too large for its registers stops one short of all ones."""
     none = 0xFFFF if words == 1 else 0xFFFFFFFF
-    whole = none if value is None else max(0, min(none - 1, value if isinstance(value, int) else round(value)))
+    whole = none if value is None else max(0, min(none - 1, int(value) if isinstance(value, int) else round(value)))
     return whole.to_bytes(2 * words, "big")

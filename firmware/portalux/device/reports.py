@@ -3,9 +3,9 @@
 import json
 
 from portalux import VERSION, utc
-from portalux.control.status import ALARMS, Status, alarm_names
+from portalux.control.status import Status, alarm_names
 from portalux.daylight.sun import sun_position
-from portalux.device.advice import ADVICE
+from portalux.device.advice import advice
 from portalux.hints import Any, Lines, Table
 from portalux.reading import GOOD, SATURATED
 
@@ -60,7 +60,7 @@ def watch(device: Any) -> Lines:
 
 def alarms(device: Any) -> Lines:
     for name in alarm_names(device.status.alarms):
-        yield "%s: %s" % (name, ADVICE[ALARMS.index(name)])
+        yield "%s: %s" % (name, advice(name))
     if device.problem:
         yield "cause: " + device.problem
     elif not device.status.alarms:
