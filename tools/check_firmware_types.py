@@ -23,7 +23,9 @@ def check(port: str, board: str) -> bool:
     configuration = stubs / "mypy.ini"
     if not configuration.exists():
         package = f"micropython-{port}-stubs=={STUBS_VERSION}"
-        subprocess.run([sys.executable, "-m", "pip", "install", "--quiet", "--upgrade", "--target", stubs, package], check=True)
+        subprocess.run(
+            [sys.executable, "-m", "pip", "install", "--quiet", "--upgrade", "--target", stubs, package], check=True
+        )
     configuration.write_text(CONFIGURATION.format(stubs=stubs, board=board))
     print(f"{port}: ", end="", flush=True)
     sources = ["firmware", f"boards/{board}/pin_map.py", "tools/on_board/timing.py"]

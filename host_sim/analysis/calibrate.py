@@ -1,11 +1,12 @@
 """From a log's clear spells: the sensor's factor, its true tilt and azimuth, the clock's error, the scene's scale."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from math import atan2, cos, degrees, exp, hypot, isnan, radians, sin
 from math import log as ln
-from statistics import fmean, median
+from statistics import fmean, linear_regression, median
 
 from host_sim.analysis import clear_spells
 from host_sim.analysis.scores import Comparison
@@ -21,8 +22,14 @@ from portalux.daylight.sun import Sun, sun_position
 from portalux.hints import Table
 
 LEAST_CLEAR_S = 3 * 3600
-_LEAST_AZIMUTH_SPREAD = 0.05  # 1 − the length of the mean direction; about 60° of the sun's path
+_ABOUT_AS_WELL = 0.0007
+_CLOCK_MOVES = ((0, 240), (1, 240), (1, -240), (1, 480), (1, -480))  # degrees east, and seconds
 _MOST_SPELLS = 500
+_HAZES = (-0.06, 0.02)  # the share of light gained for each air mass: from hazy to very clear
+_MOST_DOUBT_DEGREES = 20
+_PLAINLY_BETTER = 0.3
+_OFF_EQUINOX = sin(radians(8))  # of the sun's declination: about three weeks
+_EXACT = 0.005
 _DAWN_LUX = 150.0
 _FEWEST_L20, _LOWEST_L20 = 3, 200.0
 
@@ -51,6 +58,7 @@ class Fit:
 @dataclass(frozen=True)
 class Calibration:
     fit: Fit
+    tilt_doubt: float | None  # in degrees; None where the log cannot tell, and the site's tilt is kept
     clear_s: int
     clock_is_from_twilight: bool
     comparison: Comparison
@@ -93,29 +101,60 @@ class _Fitter:
     def misses(self, fit: Fit, points: list[Point]) -> list[float]:
         return [ln(lux / value) for (_, lux), value in zip(points, self.modelled(fit, points))]
 
+    def spread(self, fit: Fit, points: list[Point], air_masses: list[float]) -> float:
+        """How far the misses scatter, once factor and haze have been allowed for.
+
+        Haze, and a cheap sensor's poor cosine response, both take more from a low sun. Left in the
+        misses, that would be explained by a tilt towards the equator.
+        """
+        misses = self.misses(fit, points)
+        haze = linear_regression(air_masses, misses).slope if len(set(air_masses)) > 1 else 0.0
+        haze = max(_HAZES[0], min(_HAZES[1], haze))
+        misses = [miss - haze * air_mass for miss, air_mass in zip(misses, air_masses)]
+        middle = median(misses)
+        return fmean(hypot(miss - middle, 0.02) for miss in misses)  # robust: like |miss| beyond 2 %
+
+    def suns(self, fit: Fit, points: list[Point]) -> list[Sun]:
+        return [sun_position(moment_s - round(fit.clock_ahead_s), *self._place) for moment_s, _ in points]
+
+    def with_factor(self, fit: Fit, points: list[Point]) -> Fit:
+        return replace(fit, reads=fit.reads * exp(median(self.misses(fit, points))))
+
     def refine(self, fit: Fit, points: list[Point], fit_clock: bool) -> Fit:
-        """A pattern search for the least spread of the misses. Their median is then the factor."""
-
-        def spread(trial: Fit) -> float:
-            misses = self.misses(trial, points)
-            middle = median(misses)
-            return fmean(hypot(miss - middle, 0.02) for miss in misses)  # robust: like |miss| beyond 2 %
-
+        """A pattern search for the least spread."""
+        air_masses = _air_masses(self.suns(fit, points))
         # A clock error looks much like a lean to the east or west, so the search also moves the two together.
-        moves = [(1, 0, 0), (0, 1, 0)] + [(0, 0, 240), (1, 0, 240), (1, 0, -240), (1, 0, 480), (1, 0, -480)] * fit_clock
-        least, step = spread(fit), 8.0
+        moves = [(1, 0, 0), (0, 1, 0)] + [(east, 0, clock) for east, clock in _CLOCK_MOVES if fit_clock]
+        least, step = self.spread(fit, points, air_masses), 8.0
         while step > 0.1:
             trials = [
                 Fit(fit.east + size * east, fit.north + size * north, fit.clock_ahead_s + size * clock, fit.reads)
                 for east, north, clock in moves
                 for size in (step, -step)
             ]
-            best, trial = min(((spread(one), one) for one in trials if one.tilt <= 95), key=lambda pair: pair[0])
-            if best < least - 1e-7:
-                least, fit = best, trial
+            spreads = {one: self.spread(one, points, air_masses) for one in trials if one.tilt <= 95}
+            best = min(spreads, key=spreads.__getitem__)
+            if spreads[best] < least - 1e-7:
+                least, fit = spreads[best], best
             else:
                 step /= 2
-        return Fit(fit.east, fit.north, fit.clock_ahead_s, fit.reads * exp(median(self.misses(fit, points))))
+        return self.with_factor(fit, points)
+
+    def doubt_degrees(self, fit: Fit, points: list[Point]) -> float:
+        """How far the sensor could lean another way and fit about as well."""
+        air_masses = _air_masses(self.suns(fit, points))
+        allowed = self.spread(fit, points, air_masses) + _ABOUT_AS_WELL
+        return max(
+            degrees_off
+            for degrees_off in range(0, 31)
+            for east, north in ((1, 0), (-1, 0), (0, 1), (0, -1))
+            for leaning in [replace(fit, east=fit.east + degrees_off * east, north=fit.north + degrees_off * north)]
+            if self.spread(leaning, points, air_masses) <= allowed
+        )
+
+
+def _air_masses(suns: list[Sun]) -> list[float]:
+    return [1 / max(0.1, sun.up) for sun in suns]
 
 
 def _too_little(log: Log, clear_s: int, need: str) -> InputError:
@@ -155,30 +194,38 @@ def calibrate(log: Log, site: Table) -> Calibration:
     described = Fit(east, north, 0.0, 1 / section["calibration"])
     start = Fit(east, north, twilight_s or 0.0, described.reads)
 
-    # A model of the wrong shape would be made up for with a false tilt, so the better of two is used.
+    # The factor is for the controller, so it is found against the controller's idea of a clear sky. Only a
+    # log that plainly follows the site's published model instead is fitted to that.
     reference = ClearSky(site["model"]["clear_sky"], location["latitude"], location["altitude_m"])
-    models: list[Model] = [clear_spells.cloudless_lux, lambda sun, plane: sum(reference.illuminance(sun, plane))]
-    results, complaint = [], None
-    for model in models:
-        try:
-            results.append((*_fit_with(log, site, model, start, twilight_s is None), model))
-        except InputError as error:
-            complaint = error
-    if complaint and not results:
-        raise complaint
-    _, fit, points, clear_s, model = min(results, key=lambda result: result[0])
+    models: list[Model] = [
+        lambda sun, plane: clear_spells.cloudless_lux(sun, plane, reference),
+        lambda sun, plane: sum(reference.illuminance(sun, plane)),
+    ]
+    model = models[0]
+    miss, fit, points, clear_s = _fit_with(log, site, model, start, twilight_s is None)
+    with suppress(InputError):
+        other = _fit_with(log, site, models[1], start, twilight_s is None)
+        if other[0] < _PLAINLY_BETTER * miss:
+            model, (miss, fit, points, clear_s) = models[1], other
 
-    suns = [sun_position(moment_s - round(fit.clock_ahead_s), *place) for moment_s, _ in points]
-    if 1 - hypot(*(fmean(part(radians(sun.azimuth)) for sun in suns) for part in (sin, cos))) < _LEAST_AZIMUTH_SPREAD:
-        raise _too_little(log, clear_s, "it must come in both morning and afternoon to tell tilt from factor")
+    fitter = _Fitter(site, model)
+    suns, doubt = fitter.suns(fit, points), fitter.doubt_degrees(fit, points)
+    # At an equinox the sun moves in one plane, and leaning north or south does just what a factor does.
+    latitude = radians(location["latitude"])
+    telling = sum(abs(sun.up * sin(latitude) + sun.north * cos(latitude)) > _OFF_EQUINOX for sun in suns)
+    is_found = doubt <= _MOST_DOUBT_DEGREES and (telling >= 4 or miss < _EXACT)
+    if not is_found:
+        fit = fitter.with_factor(replace(start, clock_ahead_s=fit.clock_ahead_s), points)
     if fit.reads < 0.5:
         raise _too_little(log, 0, "what is smooth is under half a clear sky: overcast, or a wrong optical_factor")
-    fitter, comparison = _Fitter(site, model), Comparison("lx")
+    comparison = Comparison("lx")
     for sun, (_, lux), before, after in zip(
         suns, points, fitter.modelled(described, points), fitter.modelled(fit, points)
     ):
         comparison.add(sun.elevation, lux, {"before": before, "after": after})
-    return Calibration(fit, clear_s, twilight_s is not None, comparison, *_scene_scale(log, site, fit))
+    return Calibration(
+        fit, doubt if is_found else None, clear_s, twilight_s is not None, comparison, *_scene_scale(log, site, fit)
+    )
 
 
 def _scene_scale(log: Log, site: Table, fit: Fit) -> tuple[float | None, int]:

@@ -7,8 +7,10 @@ from math import radians, sqrt
 from statistics import fmean, linear_regression
 
 from host_sim.logs.log import Log
+from portalux.control.hypotheses import at_elevation
 from portalux.control.scene import plane_of
 from portalux.daylight import liang_he, perez
+from portalux.daylight.clear_sky import ClearSky
 from portalux.daylight.plane import Plane
 from portalux.daylight.sun import Sun, sun_position
 from portalux.hints import Table
@@ -20,6 +22,8 @@ _STEEPEST_PER_HOUR = 0.3
 _CLEAR_OF_TERRAIN_DEGREES = 4.0
 _DARKEST, _BRIGHTEST = 0.4, 2.5  # against the model: beyond these it is overcast, or not daylight
 _USUAL_SKY_BRIGHTNESS, _LM_W = 0.12, 111.4
+_USUAL_LEVEL = at_elevation(40.0)[-5]  # of the clearest kind of sky
+_LIANG_HE = ClearSky("liang-he", 0.0, 0.0)
 
 
 @dataclass(frozen=True)
@@ -29,14 +33,15 @@ class Spell:
     ratio: float  # the readings over `cloudless_lux`
 
 
-def cloudless_lux(sun: Sun, plane: Plane) -> float:
-    """The controller's yardstick on a plane. It is none of the models that `compare` ranks."""
+def cloudless_lux(sun: Sun, plane: Plane, reference: ClearSky = _LIANG_HE) -> float:
+    """The controller's yardstick on a plane. With the default reference it is none of the models being ranked."""
     if sun.elevation <= 0:
         return 0.0
     beam, sky = liang_he.beam_lux(sun, perez.air_mass(sun.elevation)), liang_he.skylight_lux(sun)
     clearness = perez.clearness(beam / _LM_W, sky / _LM_W, radians(90 - sun.elevation))
     ground = liang_he.GROUND_REFLECTANCE * 0.5 * (1 - plane.up) * (beam * sun.up + sky)
-    return beam * plane.incidence(sun) + sky * perez.slope_factor(sun, plane, clearness, _USUAL_SKY_BRIGHTNESS) + ground
+    lux = beam * plane.incidence(sun) + sky * perez.slope_factor(sun, plane, clearness, _USUAL_SKY_BRIGHTNESS) + ground
+    return _USUAL_LEVEL * lux * reference.yardstick_lux(sun) / (beam * sun.up + sky)
 
 
 def smooth_spells(log: Log, site: Table, clock_ahead_s: int = 0) -> list[Spell]:

@@ -18,6 +18,7 @@ def as_json(result: Calibration) -> Table:
         "factor": round(1 / fit.reads, 3),
         "tilt": round(fit.tilt, 1),
         "azimuth": round(fit.azimuth, 1),
+        "tilt_doubt": result.tilt_doubt and round(result.tilt_doubt, 1),
         "clock_ahead_minutes": round(fit.clock_ahead_s / 60, 1),
         "scene_scale": result.scene_scale and round(result.scene_scale, 3),
         "clear_hours": round(result.clear_s / 3600, 1),
@@ -28,11 +29,15 @@ def as_lines(result: Calibration, site: Table) -> list[str]:
     fit, section = result.fit, site["lux"]
     minutes = fit.clock_ahead_s / 60
     clock = f"{abs(minutes):.0f} min {'ahead' if minutes > 0 else 'behind'}"
+    tilt = "not found, so the site's is kept: that takes whole clear days, three weeks from an equinox"
+    if result.tilt_doubt is not None:
+        facing = f", facing {fit.azimuth:.0f}°" if fit.tilt >= _LEAST_DEGREES else ""
+        tilt = f"{fit.tilt:.1f}°{facing}, give or take {max(1, result.tilt_doubt):.0f}°"
     before, after = (result.comparison.in_group(name, "") for name in ("before", "after"))
     lines = [
         f"Clear sky  {result.clear_s / 3600:.1f} h",
         f"Factor     {1 / fit.reads:.2f}: the sensor reads {fit.reads:.0%} of a clear sky",
-        f"Tilt       {fit.tilt:.1f}°" + (f", facing {fit.azimuth:.0f}°" if fit.tilt >= _LEAST_DEGREES else ""),
+        f"Tilt       {tilt}",
         f"Clock      {clock}, by {'dawn and dusk' if result.clock_is_from_twilight else 'the clear spells alone'}",
         f"Before     RMBE {before.rmbe:+.1f} %, RRMSE {before.rrmse:.1f} %",
         f"After      RMBE {after.rmbe:+.1f} %, RRMSE {after.rrmse:.1f} %",
@@ -46,7 +51,7 @@ def as_lines(result: Calibration, site: Table) -> list[str]:
     if abs(fit.reads * section["calibration"] - 1) > _LEAST_FACTOR:
         changes.append(f"calibration = {1 / fit.reads:.2f}")
     apart = angle_rad(found.east * described.east + found.north * described.north + found.up * described.up)
-    if degrees(apart) > _LEAST_DEGREES:
+    if degrees(apart) > _LEAST_DEGREES + (result.tilt_doubt or 0) / 2:
         changes += [f"tilt = {min(90, fit.tilt):.0f}", f"azimuth = {fit.azimuth:.0f}"]
     changes = ["[lux]", *changes] if changes else []
     if result.scene_scale and abs(result.scene_scale / site["model"]["scene_scale"] - 1) > _LEAST_FACTOR:
