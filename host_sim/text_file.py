@@ -23,7 +23,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gb18030", "cp949", "cp950"]
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gb18030"]
 _WESTERN_LETTERS = set("°²³µ×·–—‘’“”€§±\xa0ßàáâãäåæçèéêëìíîïñòóôõöøùúûüÀÁÂÄÅÆÇÈÉÊÍÑÓÔÖØÚÜ")
 
 
@@ -100,6 +100,9 @@ def _marked_encoding(path: Path, start: bytes) -> str | None:
 
 def _code_page(sample: bytes) -> str:
     """Digits are the same in all of them, so a wrong guess can garble a name but never a number."""
+    text = sample.decode("utf-8", errors="replace")
+    if sum(not letter.isascii() for letter in text) > 3 * text.count("\ufffd"):
+        return "utf-8"  # with a stray byte
     text = sample.decode("cp1252", errors="replace")
     accented = [letter for letter in text if not letter.isascii()]
     runs = any(not any(map(str.isascii, text[at : at + 3])) for at in range(len(text) - 2))

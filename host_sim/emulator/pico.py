@@ -35,7 +35,6 @@ class EmulatedPico:
         # The duty is read from the registers, so the thousand edges a second need not be played out.
         for channel in self.mcu.pwm.channels:
             channel.alarm_a.enable = channel.alarm_b.enable = channel.alarm_bottom.enable = False
-        self.mcu.pio = []  # unused, and polled after every instruction
         self.mcu.core.pc = _FLASH_ADDRESS
 
     @property

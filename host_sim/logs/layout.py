@@ -10,7 +10,8 @@ from host_sim.logs import columns, times
 MAX_TITLE_LINES = 200
 _DELIMITERS = "\t;,|"
 _HEADING_ROWS = 3  # names, and below them perhaps units and the like
-_TIME_NAME = re.compile(r"time|date|stamp|zeit|datum|epoch|unix|utc|^ts?$", re.I)
+_SURE_TIME_NAME = re.compile(r"time|date|stamp|zeit|datum", re.I)
+_TIME_NAME = re.compile(_SURE_TIME_NAME.pattern + r"|epoch|unix|utc|^ts?$", re.I)
 _ZONE_IN_NAME = re.compile(r"(?<![a-z])(?:utc|gmt)(?: ?[-+]\d\d?(?::?\d\d)?)?(?![a-z])", re.I)
 
 
@@ -60,7 +61,8 @@ def _layout(delimiter: str, rows: list[tuple[int, list[str]]], chosen: dict[str,
     for below, row in rows[1:]:
         if places := _time_places(headings, row, chosen):
             break
-        if any(re.fullmatch(r"[-+.,\d]*\d", cell) for cell in row):
+        # Between the headings and the data there can be units, but no numbers and no better headings.
+        if any(re.fullmatch(r"[-+.,\d]*\d", cell) or _SURE_TIME_NAME.search(cell) for cell in row):
             return None
         line = below
         is_unit = [bool(re.search(r"lx|lux|m\^?[2²]|utc|gmt|^.?fc.?$", cell, re.I)) for cell in row] + [False] * len(
