@@ -4,6 +4,7 @@ One file is replaced by one atomic rename, takes a third of the flash that sixty
 Its first line gives the format. The second is an index in JSON: for each path, offset, size and CRC-32.
 """
 
+import gc
 import io
 import json
 import sys
@@ -14,6 +15,8 @@ import vfs
 PATH = "/firmware.bin"
 HEADER = b"portalux firmware 1\n"
 _FILE, _FOLDER = 0x8000, 0x4000
+# Code that is loaded among garbage ends up strewn over the whole heap, and leaves no room for a file's buffer.
+_COLLECT_EVERY = 4
 _NO_SUCH_FILE, _DAMAGED = 2, 5
 
 
@@ -26,6 +29,7 @@ class Archive:
             raise OSError(_DAMAGED)
         self._index: dict[str, list[int]] = json.loads(self._file.readline())
         self._start = self._file.tell()
+        self._opened = 0
 
     def mount(self, read_only: bool, make: bool) -> None:
         pass
@@ -40,6 +44,9 @@ class Archive:
         return (_FILE if path in self._index else _FOLDER, 0, 0, 0, 0, 0, 0, 0, 0, 0)
 
     def open(self, path: str, mode: str) -> io.BytesIO:
+        self._opened += 1
+        if self._opened % _COLLECT_EVERY == 0:
+            gc.collect()
         offset, size, check = self._index[path]
         self._file.seek(self._start + offset)
         data = self._file.read(size)

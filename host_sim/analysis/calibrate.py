@@ -146,7 +146,7 @@ class _Fitter:
         allowed = self.spread(fit, points, air_masses) + _ABOUT_AS_WELL
         return max(
             degrees_off
-            for degrees_off in range(0, 31)
+            for degrees_off in range(31)
             for east, north in ((1, 0), (-1, 0), (0, 1), (0, -1))
             for leaning in [replace(fit, east=fit.east + degrees_off * east, north=fit.north + degrees_off * north)]
             if self.spread(leaning, points, air_masses) <= allowed

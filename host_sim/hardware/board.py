@@ -1,7 +1,10 @@
 """A whole board under CPython, from `main.py` on, in simulated time."""
 
+import sys
 import threading
 from collections.abc import Callable
+from types import FrameType
+from typing import Any
 
 from host_sim import shipped
 from host_sim.hardware.cabinet import Cabinet
@@ -59,6 +62,13 @@ class SimulatedBoard:
     def light(self, output: int = 0) -> float:
         """Read from the pins."""
         return self.cabinet.light(output, self.port.high_share)
+
+    def device(self) -> Any:
+        """The firmware's `Device`, for a look inside; None while it has none."""
+        frame: FrameType | None = sys._current_frames().get(self._thread.ident or 0)
+        while frame and "device" not in frame.f_locals:
+            frame = frame.f_back
+        return frame and frame.f_locals["device"]
 
     def command(self, line: str, wait_s: int = 60) -> list[str]:
         self.port.console_out.clear()

@@ -69,6 +69,8 @@ class Commands:
             yield from command(words) if command else getattr(reports, name)(self._device)
         except UsageError as error:
             yield "error: %s" % error
+        except MemoryError:  # a report is not worth a restart
+            yield "error: out of memory; try again"
 
     def _record(self, text: str) -> None:
         self._device.storage.event("console " + text)

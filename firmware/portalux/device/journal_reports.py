@@ -18,8 +18,8 @@ def events(storage: Storage, count: int) -> Lines:
     paths = [storage.event_files.path(segment) for segment in storage.event_files.numbers()]
     total = -len(paths)  # each file begins with a header line
     for path in paths:
-        for start in range(0, records.size_of(path), 4 * _PART_BYTES):
-            total += read_part(path, start, 4 * _PART_BYTES).count(b"\n")
+        for start in range(0, records.size_of(path), _PART_BYTES):
+            total += read_part(path, start, _PART_BYTES).count(b"\n")
             yield ""
     for path in paths:
         start = len(EVENTS_HEADER)

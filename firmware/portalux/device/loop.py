@@ -14,6 +14,7 @@ _IDLE_MS = const(80)
 _URGENT_MS = const(400)  # a second's work that is this old has the loop to itself
 _COLLECT_EVERY_S = const(10)  # in a turn of its own, before the heap fills in the middle of a step
 _SAVE_EVERY_S = const(3600)
+_RETRY_SAVE_S = const(600)
 _FORGIVEN_AFTER_S = const(600)
 _SAFE_MODE_S = const(3600)  # then a crash loop gets another try
 _STORAGE_FAULT, _BUS_STUCK, _CRASH_LOOP = alarm_bit("storage_fault"), alarm_bit("bus_stuck"), alarm_bit("crash_loop")
@@ -48,6 +49,7 @@ class Device:
         from portalux.device.chips import Chips
         from portalux.device.outputs import Outputs
 
+        self.board.collect()  # so that what lives for ever is packed together
         self.outputs = Outputs(self.board, site)
         self.chips = Chips(self.board, site)
         if site["board"]["fire_pin"] is not None:
@@ -167,8 +169,8 @@ class Device:
 
     def save_state(self) -> None:
         self._unsaved_s = 0
-        if self.controller:
-            self.storage.save("state", self.controller.learned())
+        if self.controller and not self.storage.save("state", self.controller.learned()):
+            self._unsaved_s = _SAVE_EVERY_S - _RETRY_SAVE_S
 
     def save(self) -> None:
         self.save_state()

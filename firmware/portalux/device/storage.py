@@ -35,7 +35,7 @@ class Storage:
                 write(*arguments)
                 self._failed.discard(name)
                 return True
-            except OSError as error:
+            except (OSError, MemoryError) as error:
                 if last_try or error.args[:1] != (_NO_SPACE,):
                     break
             try:
