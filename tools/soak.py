@@ -69,11 +69,8 @@ class Undo:
 class Soak:
     def __init__(self, board: str, middle: datetime, hours: int, seed: int, faults_an_hour: float = 1.0) -> None:
         # In the southern hemisphere and far east, so that the January dates fall in daylight.
-        text = (
-            shipped.DEMO_SITE.read_text()
-            .replace("= 46.0", "= -37.0")
-            .replace("= 9.0", "= 145.0" if middle.hour < 6 else "= 9.0")
-        )
+        longitude = 145 if middle.hour < 6 else 9
+        text = shipped.DEMO_SITE.read_text().replace("= 46.0", "= -37").replace("= 9.0", f"= {longitude}")
         loaded = site_file.parse(text, "the soak's site", board)
         start = middle - timedelta(hours=hours / 2)
         self.site, self.duration_s = loaded.site, 3600 * hours
@@ -173,11 +170,8 @@ def main(hours: int = 48, seed: int = 1) -> None:
             soak.run()
         except SoakError as error:
             sys.exit(f"{board}: {error}")
-        resets = len(soak.board.port.resets) - 1
-        print(
-            f"{board:<6}{hours} h around {middle:%Y-%m-%d %H:%M}: {soak.faults.total()} faults, {resets} power cuts, passed",
-            flush=True,
-        )
+        faults = f"{soak.faults.total()} faults, {len(soak.board.port.resets)} of them power cuts"
+        print(f"{board:<6}{hours} h around {middle:%Y-%m-%d %H:%M}: passed, with {faults}", flush=True)
 
 
 if __name__ == "__main__":

@@ -29,13 +29,10 @@ class AsrcScene(Scene):
     def work_out_skylight(self, sun: Sun, snow: bool, skylight: Skylight) -> Slices:
         level = new_weights()
         yield from self.dome.view(Plane(), level)
-        dome = self.dome
-        points = [
-            (dome._east[at], dome._north[at], up) for start, end, up, _ in dome._rings for at in range(start, end)
-        ]
-        points += self.sky_points
+        east, north = self.dome._east, self.dome._north
+        points = [(east[at], north[at], up) for start, end, up, _ in self.dome._rings for at in range(start, end)]
         angles = [
-            (asin(up), angle_rad(east * sun.east + north * sun.north + up * sun.up)) for east, north, up in points
+            (asin(z), angle_rad(x * sun.east + y * sun.north + z * sun.up)) for x, y, z in points + self.sky_points
         ]
         usual = hypotheses.at_elevation(sun.elevation)
         for share, direct in zip(usual[1::6], usual[3::6]):

@@ -54,7 +54,13 @@ class Storage:
             return None
 
     def save(self, kind: str, content: Table) -> bool:
-        return self._write(kind, records.save, kind, content)
+        is_saved = self._write(kind, records.save, kind, content)
+        if is_saved:
+            # What is seldom written would otherwise keep the alarm up long after the trouble has gone.
+            self._failed.discard("boot")
+            if "events" in self._failed:
+                self.event("storage works again; some events were lost")
+        return is_saved
 
     def event(self, text: str) -> None:
         """A master that repeats one write for ever takes two lines a batch, not the whole journal."""

@@ -1,0 +1,93 @@
+"""The parts that the running board does not load, on real MicroPython with its 32-bit floats."""
+
+import ast
+import random
+import subprocess
+import sys
+from math import degrees
+
+import numpy as np
+import pandas as pd
+import pvlib
+import pytest
+
+from host_sim import shipped
+from host_sim.hardware import clock_chips
+from host_sim.hardware.cabinet import SENSING_CHIPS
+from host_sim.link import build, port
+from portalux.daylight import brichambaut
+from portalux.daylight.cie_skies import angle_rad
+from portalux.daylight.plane import Plane
+from portalux.daylight.sun import direction, sun_at
+from tests.emulator.conftest import new_pico
+from tests.support import NOON_S, at, site_file_with
+
+pytestmark = [pytest.mark.emulator, pytest.mark.xdist_group("flashing")]
+
+
+@pytest.fixture(scope="module")
+def pico():
+    site = site_file_with(meter={"chip": "ads1115"})
+    board = new_pico(
+        site.site, NOON_S, 40000, {path: data for path, data in build.all_files(site).items() if path != "/main.py"}
+    )
+    board.run(0.5)
+    board.execute("import archive; archive.mount()")
+    return board
+
+
+def test_the_sun_agrees_with_spa(pico):
+    chance = random.Random(7)
+    cases = [
+        (chance.randrange(at(2020, 1, 1), at(2100, 1, 1)), chance.randrange(-90, 91), chance.randrange(-180, 181))
+        for _ in range(25)
+    ]
+    code = f"from portalux.daylight.sun import *; print([(s.elevation, s.azimuth) for s in [sun_position(*c) for c in {cases}]])"
+    for (moment, *place), ours in zip(cases, ast.literal_eval(pico.execute(code))):
+        spa = pvlib.solarposition.spa_python(pd.to_datetime([moment], unit="s", utc=True), *place).iloc[0]
+        assert degrees(angle_rad(float(np.dot(direction(*ours), direction(spa.elevation, spa.azimuth))))) < 0.05
+
+
+def test_brichambaut(pico):
+    code = "from portalux.daylight import brichambaut as b; print(b.illuminance(sun_at(25, 100), b.Plane(40, 120), 46, 2000))"
+    expected = brichambaut.illuminance(sun_at(25, 100), Plane(40, 120), 46, 2000)
+    assert ast.literal_eval(pico.execute("from portalux.daylight.sun import sun_at;" + code)) == pytest.approx(
+        expected, rel=1e-4
+    )
+
+
+def test_the_other_drivers_with_each_chip_plugged_in_and_out(pico):
+    world, addresses = pico.world, {"opt3001": 0x45, "bh1750": 0x23, "veml7700": 0x10}
+    pico.cabinet.chips += [
+        SENSING_CHIPS[name](world, address, lambda: world.lux) for name, address in addresses.items()
+    ]
+    pico.cabinet.chips.append(clock_chips.Pcf8563(world))
+    pico.execute(f"""
+import machine, time
+from portalux.drivers.fitted import driver_class
+bus = machine.I2C(0, sda=4, scl=5)
+sensors = [driver_class(name)(bus, address) for name, address in {list(addresses.items())}]
+sensors.append(driver_class("ads1115")(bus, 0x48, 280000))
+clock = driver_class("pcf8563")(bus)
+def read():
+    [sensor.read() for sensor in sensors]
+    time.sleep_ms(200)
+    print([sensor.read().value for sensor in sensors] + [clock.set(4000000000)])
+""")
+    assert ast.literal_eval(pico.execute("read()")) == [pytest.approx(40000, rel=0.003)] * 4 + [True]
+    for chip in pico.cabinet.chips:
+        chip.plugged_in = False
+    assert ast.literal_eval(pico.execute("read()")) == [None] * 4 + [False]
+
+
+def test_emulate_offers_both_terminals(pico):
+    with subprocess.Popen(
+        [sys.executable, "-m", "host_sim", "emulate", "--blank", shipped.DEMO_SITE], stdout=subprocess.PIPE, text=True
+    ) as emulator:
+        try:
+            paths = dict(emulator.stdout.readline().strip().split(": ") for _ in range(2))
+            with port.connect(paths["console"]) as link:
+                assert link.knock() == "repl" and paths["modbus"].startswith("/dev/")
+        finally:
+            emulator.terminate()
+    assert emulator.returncode == 0
