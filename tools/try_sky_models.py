@@ -68,9 +68,8 @@ class NetworkScene(Scene):
         ]
         for mix, (_, _, visible) in zip(MIXES, by_patches):
             sensor, *surfaces = (sum(share * value for share, value in zip(mix, plane)) for plane in lux)
-            skylight.append(
-                (sensor, sum(gain * one for gain, one in zip(self.covers[snow].l20_per_lux, surfaces)), visible)
-            )
+            l20 = sum(gain * one for gain, one in zip(self.covers[snow].l20_per_lux, surfaces))
+            skylight.append((sensor, l20, visible))
 
 
 if __name__ == "__main__":

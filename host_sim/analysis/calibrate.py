@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from math import atan2, cos, degrees, exp, hypot, isnan, radians, sin
+from math import asin, atan2, cos, degrees, exp, hypot, isnan, radians, sin
 from math import log as ln
 from statistics import fmean, linear_regression, median
 
@@ -28,8 +28,7 @@ _MOST_SPELLS = 500
 _HAZES = (-0.06, 0.02)  # the share of light gained for each air mass: from hazy to very clear
 _MOST_DOUBT_DEGREES = 20
 _PLAINLY_BETTER = 0.3
-_OFF_EQUINOX = sin(radians(8))  # of the sun's declination: about three weeks
-_EXACT = 0.005
+_EXACT = 0.005  # a mean miss this small leaves no room for an error in the model
 _DAWN_LUX = 150.0
 _FEWEST_L20, _LOWEST_L20 = 3, 200.0
 
@@ -157,6 +156,16 @@ def _air_masses(suns: list[Sun]) -> list[float]:
     return [1 / max(0.1, sun.up) for sun in suns]
 
 
+def _doubt_from_season(suns: list[Sun], latitude: float) -> float:
+    """In degrees of tilt: what the clear-sky model's own errors can cause, given where the sun has been."""
+    towards_pole = sin(radians(latitude)), cos(radians(latitude))
+    declinations = sorted(degrees(asin(sun.up * towards_pole[0] + sun.north * towards_pole[1])) for sun in suns)
+    # At an equinox the sun moves in one plane, and leaning north or south does just what a factor does.
+    if sum(abs(declination) > 8 for declination in declinations) < 4 or max(sun.elevation for sun in suns) < 35:
+        return 90.0
+    return 6.0 if declinations[-2] - declinations[1] < 5 else 0.0
+
+
 def _too_little(log: Log, clear_s: int, need: str) -> InputError:
     return InputError(f"{log.source}: too little clear sky to calibrate ({clear_s / 3600:.1f} h found); {need}")
 
@@ -210,10 +219,9 @@ def calibrate(log: Log, site: Table) -> Calibration:
 
     fitter = _Fitter(site, model)
     suns, doubt = fitter.suns(fit, points), fitter.doubt_degrees(fit, points)
-    # At an equinox the sun moves in one plane, and leaning north or south does just what a factor does.
-    latitude = radians(location["latitude"])
-    telling = sum(abs(sun.up * sin(latitude) + sun.north * cos(latitude)) > _OFF_EQUINOX for sun in suns)
-    is_found = doubt <= _MOST_DOUBT_DEGREES and (telling >= 4 or miss < _EXACT)
+    if miss >= _EXACT:
+        doubt = max(doubt, _doubt_from_season(suns, location["latitude"]))
+    is_found = doubt <= _MOST_DOUBT_DEGREES
     if not is_found:
         fit = fitter.with_factor(replace(start, clock_ahead_s=fit.clock_ahead_s), points)
     if fit.reads < 0.5:

@@ -29,7 +29,7 @@ def as_lines(result: Calibration, site: Table) -> list[str]:
     fit, section = result.fit, site["lux"]
     minutes = fit.clock_ahead_s / 60
     clock = f"{abs(minutes):.0f} min {'ahead' if minutes > 0 else 'behind'}"
-    tilt = "not found, so the site's is kept: that takes whole clear days, three weeks from an equinox"
+    tilt = "not found, so the site's is kept: that takes a sun above 35°, three weeks from an equinox"
     if result.tilt_doubt is not None:
         facing = f", facing {fit.azimuth:.0f}°" if fit.tilt >= _LEAST_DEGREES else ""
         tilt = f"{fit.tilt:.1f}°{facing}, give or take {max(1, result.tilt_doubt):.0f}°"

@@ -9,6 +9,7 @@ from host_sim.hardware.chip import Chip
 
 _USB_PACKET_BYTES = 64
 _UART_TRANSMIT_INTERRUPT = 0x20
+_I2C_TRANSMIT_EMPTY = 0x10
 _LONGEST_I2C_READ = 20
 
 
@@ -97,6 +98,8 @@ class I2cBridge:
         if self._chip and mode.name == "READ":
             self._to_read = iter(self._chip.read(_LONGEST_I2C_READ))
         self._i2c.complete_connect(bool(self._chip))
+        if not self._chip:
+            self._i2c._set_interrupts(_I2C_TRANSMIT_EMPTY)  # as the chip does when an abort flushes its queue
 
     def _write_byte(self, value: int) -> None:
         self._written.append(value)

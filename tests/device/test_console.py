@@ -43,9 +43,23 @@ def test_commands_sent_together_are_answered_in_turn(board):
 
 @pytest.mark.parametrize(
     "line",
-    ["print(1)", "__init__", "run", "override", "override 101", "override -5", "override 50 721", "override 5 5 5", "snow deep",
-     "time set 2027-02-30T00:00:00Z", "time set 2027-01-01T10:00:00", "journal many", "reboot now", "override 1" + " " * 80 + "00"],
-)  # fmt: skip
+    [
+        "print(1)",
+        "__init__",
+        "run",
+        "override",
+        "override 101",
+        "override -5",
+        "override 50 721",
+        "override 5 5 5",
+        "snow deep",
+        "time set 2027-02-30T00:00:00Z",
+        "time set 2027-01-01T10:00:00",
+        "journal many",
+        "reboot now",
+        "override 1" + " " * 80 + "00",
+    ],
+)
 def test_bad_commands_change_nothing(board, line):
     assert board.command(line)[0].startswith("error: ")
     assert board.device().status.mode == "auto" and board.port.resets == []

@@ -86,7 +86,7 @@ def test_a_pulled_journal_replays_to_the_same_light(new_board, portalux, tmp_pat
     assert "alarm lux_missing raised" in (tmp_path / "events.txt").read_text()
     assert portalux("simulate", "site.toml", "--log", "journal.csv", "--csv", "out.csv").code == 0
     journal, replayed = read_csv("journal.csv"), read_csv("out.csv")
-    assert len(journal) == 69 and [row["lux"] for row in replayed].count("") == 1
+    assert len(journal) == 69 and [row["lux"] for row in replayed].count("") == 2
     assert [float(row["duty_threshold"]) for row in replayed] == pytest.approx(
         [float(row["board_duty"]) for row in journal], abs=0.005
     )

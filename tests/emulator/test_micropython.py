@@ -32,7 +32,7 @@ def pico():
         site.site, NOON_S, 40000, {path: data for path, data in build.all_files(site).items() if path != "/main.py"}
     )
     board.run(0.5)
-    board.execute("import archive; archive.mount()")
+    board.execute("import archive; archive.mount(); from portalux.daylight.sun import sun_at, sun_position")
     return board
 
 
@@ -42,18 +42,17 @@ def test_the_sun_agrees_with_spa(pico):
         (chance.randrange(at(2020, 1, 1), at(2100, 1, 1)), chance.randrange(-90, 91), chance.randrange(-180, 181))
         for _ in range(25)
     ]
-    code = f"from portalux.daylight.sun import *; print([(s.elevation, s.azimuth) for s in [sun_position(*c) for c in {cases}]])"
+    code = f"print([(s.elevation, s.azimuth) for s in [sun_position(*c) for c in {cases}]])"
     for (moment, *place), ours in zip(cases, ast.literal_eval(pico.execute(code))):
         spa = pvlib.solarposition.spa_python(pd.to_datetime([moment], unit="s", utc=True), *place).iloc[0]
         assert degrees(angle_rad(float(np.dot(direction(*ours), direction(spa.elevation, spa.azimuth))))) < 0.05
 
 
 def test_brichambaut(pico):
-    code = "from portalux.daylight import brichambaut as b; print(b.illuminance(sun_at(25, 100), b.Plane(40, 120), 46, 2000))"
+    code = "from portalux.daylight import brichambaut as b\n"
+    code += "print(b.illuminance(sun_at(25, 100), b.Plane(40, 120), 46, 2000))"
     expected = brichambaut.illuminance(sun_at(25, 100), Plane(40, 120), 46, 2000)
-    assert ast.literal_eval(pico.execute("from portalux.daylight.sun import sun_at;" + code)) == pytest.approx(
-        expected, rel=1e-4
-    )
+    assert ast.literal_eval(pico.execute(code)) == pytest.approx(expected, rel=1e-4)
 
 
 def test_the_other_drivers_with_each_chip_plugged_in_and_out(pico):

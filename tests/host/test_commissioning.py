@@ -45,8 +45,9 @@ def test_check_explains_glare_shade_and_saturation(portalux):
 
 
 def clear_log(tilt, azimuth, factor, ahead_s, cloud=1.0):
-    """Four days of pvlib's clear sky, which shares nothing with the model that `calibrate` fits."""
-    times = pd.date_range("2027-07-01", periods=4 * 720, freq="2min", tz="UTC")
+    """Four days, a fortnight apart, of pvlib's clear sky, which shares nothing with the model that `calibrate` fits."""
+    times = pd.date_range("2027-07-15", "2027-08-27", freq="2min", tz="UTC")
+    times = times[(times - times[0]).days % 14 == 0]
     place = pvlib.location.Location(46, 9, altitude=300)
     sun, sky = place.get_solarposition(times), place.get_clearsky(times, linke_turbidity=3)
     plane = pvlib.irradiance.get_total_irradiance(

@@ -107,8 +107,8 @@ def test_markers_for_missing_values(read, marker):
         (CLEAN.replace("lux", "GHI (Wh/m2)"), ("unit",)),
         ("time,lux\n", ("no table",)),
         (b"PK\x03\x04....", ("save it as CSV",)),
-        (gzip.compress(CLEAN.encode())[:-9], ("cut short",)),
-        (gzip.compress(b"1" * 10**7), ("line is longer",)),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], ("cut short",)),
+        (gzip.compress(b"1" * 10**6, mtime=0), ("line is longer",)),
     ],
 )
 def test_is_refused_with_the_cause_and_the_cure(read, content, words):

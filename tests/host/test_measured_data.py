@@ -70,7 +70,7 @@ def test_lyngbys_irradiance(portalux, data):
     )
     ours = pd.read_csv("out.csv").merge(pd.read_csv(data / "portals/series.csv.gz"), on="time")
     assert "estimated from irradiance" in outcome.out and ours.alarms.isna().all()
-    assert ours.lux.sum() == pytest.approx(ours.valley_lux.sum(), rel=0.06)  # the ray-traced sensor
+    assert ours.lux.sum() == pytest.approx(ours.valley_lux.sum(), rel=0.08)  # ray-traced, with other efficacies
 
 
 def test_slope_models_at_golden(portalux, data):

@@ -64,9 +64,18 @@ def test_an_injected_fault_keeps_to_its_hours(portalux):
 
 @pytest.mark.parametrize(
     ("kind", "alarm"),
-    [("frozen", "lux_frozen"), ("covered", "lux_covered"), ("zero", "lux_zero"), ("absurd", "lux_absurd"), ("saturated", "lux_saturated"),
-     ("clock-invalid", "clock_invalid"), ("clock-wrong", "clock_wrong"), ("meter-dead", "meter_fault"), ("fire", "fire")],
-)  # fmt: skip
+    [
+        ("frozen", "lux_frozen"),
+        ("covered", "lux_covered"),
+        ("zero", "lux_zero"),
+        ("absurd", "lux_absurd"),
+        ("saturated", "lux_saturated"),
+        ("clock-invalid", "clock_invalid"),
+        ("clock-wrong", "clock_wrong"),
+        ("meter-dead", "meter_fault"),
+        ("fire", "fire"),
+    ],
+)
 def test_each_injected_fault_raises_its_alarm(portalux, kind, alarm):
     assert re.search(
         f"Alarms .*: {alarm} [^,]*\n", portalux("simulate", "--fault", f"{kind}@2026-06-21T10:00/2026-06-21T12:00").out

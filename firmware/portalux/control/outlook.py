@@ -12,6 +12,7 @@ from portalux.hints import Numbers, Slices, const
 NIGHT_ELEVATION = -6.0  # the end of civil twilight
 _TWILIGHT_FALL_PER_DEGREE = const(0.9)  # e-folds: from 800 lx at sunset to about 3.5 lx at its end
 _HORIZON_DOUBT_DEGREES = const(2.0)  # this close to the terrain's edge the sensor may be lit or shaded
+_BEAM_FADES_DEGREES = const(4.0)
 _FIRST_STRONG_SUN = const(5)
 _BRIGHTEST_SPREADS = const(1.25)
 _SENSOR_VARIANCE = const(0.0036)  # 6 %: a cheap sensor's own error must not rule a kind of sky out
@@ -54,10 +55,12 @@ class Outlook:
             self.clear_lux = sum(clear_sky.illuminance(sun, sensor))
             self.yardstick_lux = clear_sky.yardstick_lux(sun)
             yield
-            from_sun = scene.l20_from_sun(sun, snow) / sun.up
+            # Facing the sun, for each lux of it on the level. The beam dies away in the last degrees.
+            beam = min(1.0, sun.elevation / _BEAM_FADES_DEGREES) / sun.up
+            from_sun = scene.l20_from_sun(sun, snow) * beam
             incidence, clearance = sensor.incidence(sun), sensor.clearance(sun)
             self.sensor_incidence = incidence if clearance > 0.0 else 0.0
-            incidence /= sun.up
+            incidence *= beam
         else:
             at_sunset = clear_sky.yardstick_lux(sun_at(0.0, sun.azimuth, sun.day_of_year))
             self.yardstick_lux = at_sunset * exp(_TWILIGHT_FALL_PER_DEGREE * sun.elevation)

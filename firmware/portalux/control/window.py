@@ -13,13 +13,14 @@ _SMOOTH_STEP = const(0.015)
 _SMOOTH_SPAN = const(0.06)
 _SPELL_RATIOS = (0.42, 1.3)  # anything darker is a smooth overcast
 _LOWEST_ELEVATION = const(8.0)
+_TRUSTED_ELEVATION = const(20.0)  # below this, haze dims a clear sky more and more
 _LOWEST_INCIDENCE = const(0.17)
 # Thin cloud can be smooth too, but only ever darker. So believe a bright spell fast and a dim one slowly.
 _RISE = const(0.5)
-_FALL = const(0.07)
+_FALL = const(0.05)
 # haze alone moves a clear sky by some percent
-_CLEAN = const(0.95)
-_MADE_UP_IN_FULL = const(0.87)
+_CLEAN = const(0.92)
+_MADE_UP_IN_FULL = const(0.85)
 _LAG = const(1.05)  # dirt goes on gathering between clear spells
 _ASK_BELOW = const(0.76)
 _CONTENT_ABOVE = const(0.85)
@@ -58,13 +59,14 @@ class Window:
         self._sum += ratio
         self._count += 1
         if self._spell_s >= _SPELL_S and self._count >= _SPELL_SAMPLES:
-            self._learn(self._sum / self._count)
+            self._learn(self._sum / self._count, outlook.sun.elevation)
             self._count = 0
 
-    def _learn(self, ratio: float) -> None:
+    def _learn(self, ratio: float, elevation: float) -> None:
         if _SPELL_RATIOS[0] < ratio < _SPELL_RATIOS[1]:
             self._best_today = best = max(self._best_today, ratio)
             if ratio > self.transmission:
                 self._set(self.transmission + _RISE * (ratio - self.transmission))
             elif best < self.transmission:
-                self._set(self.transmission + _FALL * (best - self.transmission))
+                trust = min(1.0, elevation / _TRUSTED_ELEVATION) ** 2
+                self._set(self.transmission + _FALL * trust * (best - self.transmission))
