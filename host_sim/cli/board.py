@@ -61,8 +61,6 @@ def _converse(link: port.Port, line: str) -> bool:
             print(text, file=sys.stderr)
             return False
         print(text, flush=True)
-        if line.lower() in _RESTARTS:
-            break
     return True
 
 

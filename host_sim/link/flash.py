@@ -102,7 +102,7 @@ def _reach_repl(port: Port, board: str, say: Callable[[str], None]) -> None:
     if answer == "portalux":
         check_platform(board, port.ask("version")[0].split(" on ")[1].split(",")[0])
         say("Stopping the controller; the lamps go to full light")
-        reply = next(port.command("maintenance"))  # it restarts before the reply ends
+        reply = port.ask("maintenance")[0]
         if reply.startswith("error"):
             raise InputError(f"{port.name}: {reply}")
         answer = port.knock(patience=3, expected="repl")

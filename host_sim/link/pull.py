@@ -9,11 +9,10 @@ import tomli_w
 
 from host_sim.errors import InputError, Warn
 from portalux import utc
-from portalux.device import minutes, records
-from portalux.device.storage import EVENTS_HEADER
+from portalux.device import events, minutes, records
 from portalux.hints import Table
 
-NAMES = ("site.toml", "journal.csv", "events.txt")
+NAMES = ("site.toml", "journal.csv", "events.txt", "modbus.txt")
 
 
 def stored_files(lines: Iterable[str]) -> dict[str, bytes]:
@@ -69,8 +68,10 @@ def convert(files: dict[str, bytes], warn: Warn) -> dict[str, str]:
     timed = [row for row in rows if row["utc_s"] is not None]
     if len(timed) < len(rows):
         warn(f"{len(rows) - len(timed)} minute records from when the clock had no time were left out")
-    events = b"".join(data.removeprefix(EVENTS_HEADER) for path, data in files.items() if "events-" in path)
-    texts = {"journal.csv": _journal_csv(timed), "events.txt": events.decode(errors="replace")}
+    texts = {"journal.csv": _journal_csv(timed)}
+    for name in ("events", "modbus"):
+        lines = b"".join(data.removeprefix(events.HEADER) for path, data in files.items() if f"/{name}-" in path)
+        texts[f"{name}.txt"] = lines.decode(errors="replace")
     try:
         texts["site.toml"] = tomli_w.dumps(records.decode("site", files.get(records.path_of("site"), b"")))
     except ValueError:

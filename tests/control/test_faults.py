@@ -161,3 +161,34 @@ def test_a_meter_that_sees_snow_is_believed_though_it_disagrees():
     run = Run()
     run.go(3600, lambda clear: 0.2 * clear, meter=meter_at(run, 3500))
     assert run.alarms == ["meter_disagrees"] and run.duty >= 0.06 * 3500 / 240
+
+
+def test_a_sensor_under_a_thin_cover_is_noticed_within_hours_and_stays_noticed_in_sunshine():
+    run = Run(MIDNIGHT_S)
+    rows = run.go(2 * DAY_S, lambda clear: 0.05 * clear * (1 if run.now_s // 600 % 2 else 0.3))
+    assert changes(rows) == 1 and rows[11 * 60]["alarms"] == "lux_covered"
+
+
+def test_darkness_at_the_first_reading_is_a_fault_at_once():
+    assert Run(step_s=1).go(1, lambda clear: 0.0)[0]["duty"] == 1
+
+
+def test_a_saturated_sensor_on_a_loose_wire_keeps_the_graver_alarm():
+    run = Run(step_s=1)
+    rows = run.go(600, lambda clear: Reading(80000.0, SATURATED) if run.now_s % 15 < 10 else None)
+    assert changes(rows) == 1 and run.alarms == ["lux_missing"]
+
+
+def test_a_low_meter_does_not_rule_alone_while_the_lux_is_saturated_or_the_clock_invalid():
+    saturated, clockless = Run(), Run()
+    saturated.go(600, lambda clear: Reading(80000.0, SATURATED), meter=meter_at(saturated, 150))
+    clockless.go(600, clock=lambda now_s: None, meter=lambda: Reading(0.0))
+    assert saturated.duty == clockless.duty == 1 and "meter_fault" in clockless.alarms
+
+
+def test_a_doubted_meter_is_still_doubted_after_a_restart():
+    before, after = Run(), Run()
+    before.go(3600, meter=meter_at(before, 1500))
+    after.controller.restore(before.controller.learned())
+    after.go(60, meter=meter_at(after, 1500))
+    assert after.alarms == ["meter_disagrees"] and after.duty > 0.8

@@ -70,7 +70,8 @@ def test_no_hunting_under_broken_cloud():
 
 
 def test_dusk_falls_smoothly_to_night_level():
-    rows = Run(at(2026, 6, 21, 17)).go(5 * 3600)
+    run = Run(at(2026, 6, 21, 18, 45))
+    rows = run.go(3 * 3600, lambda clear: 1000 * 1.6 ** run.sun().elevation)
     assert all(0.8 * a["duty"] < b["duty"] < 1.03 * a["duty"] for a, b in pairwise(rows))
     assert rows[-1]["duty"] == pytest.approx(NIGHT_DUTY)
     assert all(row["duty"] > NIGHT_DUTY for row in rows if row["elevation"] > 0.5)

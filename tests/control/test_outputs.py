@@ -100,3 +100,10 @@ def test_counters_follow_their_names_through_a_change_of_site():
     renamed.controller.restore(before.controller.learned())
     after.controller.restore(renamed.controller.learned())
     assert after.controller.usage.watt_hours(1) == before.controller.usage.watt_hours(0) > 0
+
+
+def test_an_overrides_alarm_does_not_follow_the_clouds():
+    run = Run()
+    run.controller.override(0.7, 60)
+    rows = run.go(3000, lambda clear: clear if run.now_s // 60 % 6 == 0 else 0.2 * clear)
+    assert {row["alarms"] for row in rows} == {"override_dim"}

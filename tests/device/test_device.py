@@ -111,7 +111,8 @@ def test_crashes_far_apart_are_no_loop(board):
 
 
 def test_maintenance_stops_at_the_repl_in_full_light_once(board):
-    board.command("maintenance", wait_s=1)
+    board.command("maintenance")
+    board.port.console_in.extend(b"\x15\r")  # as `portalux flash` does, to see what answers
     board.run(60)
     assert board.is_at_repl and (board.port.watchdog_ms, board.port.interrupt_character) == (None, 3)
     assert (board.light(), relay(board)) == (1, 0)
@@ -132,3 +133,9 @@ def test_the_board_loads_only_what_its_site_uses(board):
     loaded = " ".join(board.interpreter.modules)
     assert "opt4001" in loaded and "liang_he" in loaded
     assert not any(name in loaded for name in ("brichambaut", "pcf8563", "bh1750", "veml7700", "opt3001", "ads1115"))
+
+
+def test_one_glitch_on_the_bus_is_no_alarm(board):
+    board.port.sda_held_for_clocks = 5
+    board.run(30)
+    assert "alarm" not in " ".join(board.command("journal"))

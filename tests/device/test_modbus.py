@@ -59,7 +59,7 @@ def test_exceptions_change_nothing(writable, request_hex, reply_hex):
 
 def test_read_only_unless_the_site_allows_writes(board):
     assert exchange(board, frame("01 06 0001 0005")) == frame("01 86 01")
-    assert board.command("journal 1")[0].endswith("modbus refused 5 at 1")
+    assert board.command("journal 1")[-1].endswith("modbus refused 5 at 1")
 
 
 @pytest.mark.parametrize("allow_dimming", [False, True])
@@ -80,11 +80,17 @@ def test_a_broadcast_write_is_done_and_not_answered(writable):
     assert exchange(board, frame("00 04 0000 0001")) == b""
 
 
-def test_a_write_repeated_for_ever_is_counted_in_the_journal(writable):
+def test_a_busy_master_cannot_crowd_out_the_journal(writable):
     board = writable()
     for _ in range(30):
-        exchange(board, frame("01 06 0002 0000"))
-    assert [line[21:] for line in board.command("journal 2")] == ["modbus wrote 0 at 2", "and 29 more of the same"]
+        exchange(board, frame("01 06 0002 0000")), exchange(board, frame("01 06 0000 0064"))
+    assert {line[21:] for line in board.command("journal 2")[1:]} == {
+        "modbus wrote 0 at 2, 29 more times",
+        "modbus wrote 100 at 0, 29 more times",
+    }
+    for number in range(1500):
+        exchange(board, frame(f"01 06 0000 {number % 100:04x}"), 0.12)
+    assert board.command("journal 1")[0].endswith("reset power") and board.filesystem.used_blocks() < 16
 
 
 def test_no_reply_to_a_bad_crc_a_stale_request_or_one_inside_anothers_data(board):

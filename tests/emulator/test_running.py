@@ -125,11 +125,14 @@ def test_power_cuts_during_saves(pico):
     images = []
     pico.command("snow off")
     pico.run(0.2)
+    bare = pico.light()
     with after_each_flash_operation(pico, lambda: images.append(pico.filesystem_image())):
         pico.command("snow on")
         pico.run(0.2)
     settings = [records.decode("state", flash_files.unpack(image)["/state.dat"])["snow"] for image in images]
-    assert settings == sorted(settings) and set(settings) == {"off", "on"} and pico.light() == 1
+    assert settings == sorted(settings) and set(settings) == {"off", "on"}
+    snowy = pico.light()
+    assert snowy > 2 * bare
 
     with after_each_flash_operation(pico, lambda: images.append(None)):
         pico.console.to_board.extend(b"snow off\r")
@@ -137,5 +140,4 @@ def test_power_cuts_during_saves(pico):
             pico.run(0.0002)
     pico.cut_power()
     assert pico.light() == 1 and pico.run_until(lambda: relay(pico), 3)
-    assert pico.command("snow")[0].startswith("snow on") and pico.light(0) == 1
-    assert pico.light(2) == pytest.approx(0.75, abs=0.001)
+    assert pico.command("snow")[0].startswith("snow on") and pico.light() == pytest.approx(snowy, abs=0.01)

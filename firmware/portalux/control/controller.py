@@ -44,6 +44,7 @@ class Controller:
         self.override_share = 0.0
         self.override_s = 0
         self._override_may_dim = False
+        self._override_alarm = 0  # once raised it lasts as long as the override, whatever the clouds do
         self.outlook: Outlook | None = None
         self._worst_ratios: list[float] = []
         self._minute: int | None = None
@@ -68,6 +69,7 @@ class Controller:
         if not (0.0 <= share <= 1.0 and 0 <= minutes <= LONGEST_OVERRIDE_MINUTES):
             raise ValueError("an override is 0 to 100 %% for up to %d minutes" % LONGEST_OVERRIDE_MINUTES)
         self.override_share, self.override_s, self._override_may_dim = share, 60 * minutes, may_dim
+        self._override_alarm = 0
 
     def clock_was_set(self) -> None:
         self.demand.clock = ClockCheck()
@@ -75,12 +77,20 @@ class Controller:
     def learned(self) -> Table:
         """What is worth keeping through a restart. An override is not: it must always expire."""
         window = round(1000 * self.window.transmission)
-        return {"window_permille": window, "snow": self.snow_setting, "usage": self.usage.saved()}
+        doubt = self.demand.doubts_meter()
+        return {
+            "window_permille": window,
+            "snow": self.snow_setting,
+            "usage": self.usage.saved(),
+            "meter_doubted": doubt,
+        }
 
     def restore(self, learned: Table) -> None:
         self.window = Window(learned["window_permille"] / 1000)
         self.snow_setting = learned["snow"]
         self.usage.restore(learned["usage"])
+        if learned.get("meter_doubted"):
+            self.demand.doubt_meter()
 
     def prepare(self, utc_s: int | None) -> Slices:
         """The model's work for this minute, in slices. `step` does whatever of it has not been done."""
@@ -172,5 +182,6 @@ class Controller:
                     needed = wanted
                 elif self._override_may_dim:
                     needed = wanted
-                    status.alarms |= _OVERRIDE_DIM
+                    self._override_alarm = _OVERRIDE_DIM
+                status.alarms |= self._override_alarm
             zone.drive(needed, elapsed_s, fall, status.duties)

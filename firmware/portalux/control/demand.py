@@ -21,6 +21,7 @@ _NIGHT_L20 = const(10.0)
 _NIGHT_L20_PER_LUX = const(0.04)
 _LONGEST_NIGHT_S = const(20 * 3600)
 _DARKEST_L20_SHARE = const(0.002)  # of the brightest
+_DARKEST_L20_PER_LUX = const(0.0005)  # a forest in the shade gives ten times this
 _METER_MARGIN = const(1.02)
 # The meter's doubt grows while it is outside these ratios to the estimate, and faster when far below.
 _AGREEMENT = (0.67, 1.8)
@@ -126,6 +127,8 @@ class Demand:
     def _with_meter(self, status: Status, elapsed_s: int, reading: Reading, outlook: Outlook | None) -> None:
         meter = self.meter
         darkest_l20 = _DARKEST_L20_SHARE * outlook.brightest_l20 if outlook and outlook.darkest_lux else 0.0
+        if status.mode == "sensor" and (self.lux.value or 0.0) > DAYLIGHT_LUX:
+            darkest_l20 = _DARKEST_L20_PER_LUX * (self.lux.value or 0.0)
         meter.update(reading, elapsed_s, darkest_l20)
         status.alarms |= meter.alarm
         measured = meter.value
@@ -136,10 +139,18 @@ class Demand:
         if status.mode == "auto" and not meter.alarm and max(measured, status.l20) > _DAYLIGHT_L20:
             self._cross_check(measured, status.l20, elapsed_s)
         status.alarms |= self._disagreement.alarm
-        if meter.alarm or self._disagreement.alarm:
+        # A saturated lux sensor cannot check the meter, and calls nobody out.
+        if meter.alarm or self._disagreement.alarm or self.lux.alarm == self.lux.saturated:
             status.l20, status.safe_l20 = max(status.l20, measured), max(status.safe_l20, _METER_MARGIN * measured)
         else:
             status.mode, status.l20, status.safe_l20 = "meter", measured, _METER_MARGIN * measured
+
+    def doubts_meter(self) -> bool:
+        return bool(self._disagreement.alarm)
+
+    def doubt_meter(self) -> None:
+        self._doubt_s = _DISAGREE_S
+        self._disagreement.update(_DISAGREES, 0)
 
     def _cross_check(self, measured: float, estimated: float, elapsed_s: int) -> None:
         elapsed_s = min(elapsed_s, _DISAGREE_S // (2 * _FAR_BELOW_HASTE))  # one reading is never "for long"

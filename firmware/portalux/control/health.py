@@ -5,6 +5,8 @@ from portalux.reading import SATURATED, Reading
 
 _LONGEST_S = const(1_000_000)  # timers stop here, so that they stay small integers
 _GRACE_S = const(3)  # a lost reading or two is bridged with the last good one
+_GLOOM = const(10.0)  # times the darkest sky. Measured daylight has stayed below it for 2 hours
+_GLOOM_S = const(6 * 3600)
 _DARK_S = const(120)  # shorter than the hold, so that the lamps have not yet begun to fall
 # both, so that a coarse log is not a frozen sensor
 _FROZEN_S = const(600)
@@ -56,7 +58,8 @@ class SensorHealth:
         self.alarm = 0
         self.is_frozen = False
         self._silent_s = self._same_s = self._same_count = self._dark = 0
-        self._dark_s = -1
+        self._dark_s = _DARK_S  # darkness at the first reading may be a fault from before a restart
+        self._gloom_s = 0
 
     def update(self, reading: Reading, elapsed_s: int, darkest: float) -> None:
         """`darkest` is the least that any sky would give now, or 0 if that is not known."""
@@ -76,7 +79,8 @@ class SensorHealth:
             fault = self._dark or (self._frozen if self.is_frozen else 0)
             # One saturated reading out of the dark is lightning.
             if reading.status == SATURATED and (darkest or self.value is None or self.value > self._daylight):
-                fault = self.saturated
+                # The mildest fault must not take the place of another that has not yet been withdrawn.
+                fault = self.saturated if self.alarm in (0, self.saturated) else 0
             self.value = value
         self.alarm = self._latch.update(fault, elapsed_s)
 
@@ -90,11 +94,12 @@ class SensorHealth:
             self.is_frozen = self._same_s >= _FROZEN_S and self._same_count >= _FROZEN_READINGS
 
     def _check_dark(self, value: float, elapsed_s: int, darkest: float) -> None:
-        if self._dark:
-            # Night proves nothing: only light clears this fault.
-            if value > (2.0 * darkest if darkest else self._daylight) and value > 0.1 * self._daylight:
-                self._dark, self._dark_s = 0, -1
-        else:
+        if value > (_GLOOM * darkest if darkest else self._daylight) and value > 0.5 * self._daylight:
+            # Night proves nothing: only daylight clears this fault.
+            self._dark, self._dark_s, self._gloom_s = 0, -1, 0
+        elif not self._dark:
             self._dark_s = lasted_s(self._dark_s, value < darkest, elapsed_s)
-            if self._dark_s >= _DARK_S:
+            if value < _GLOOM * darkest:
+                self._gloom_s += elapsed_s
+            if self._dark_s >= _DARK_S or self._gloom_s >= _GLOOM_S:
                 self._dark = self._zero if value < 1.0 else self._covered

@@ -21,9 +21,12 @@ class Chips:
         self.meter: Reading | None = None
         self._chip_s: int | None = None
         self._unsure_s = self._troubled_s = 0
+        self._was_well = True
 
     def read(self, elapsed_s: int) -> None:
-        if self._troubled_s >= _RECOVER_EVERY_S:
+        # At once after the first trouble, so that one glitch is over before it becomes an alarm.
+        if self._troubled_s and (self._was_well or self._troubled_s >= _RECOVER_EVERY_S):
+            self._was_well = False
             self._troubled_s = 0
             self.bus.recover()
         self._read_clock(elapsed_s)
@@ -32,6 +35,8 @@ class Chips:
             self.meter = self._meter.read()
         if self.clock_status == ABSENT or self.lux.value is None or (self.meter and self.meter.status == ABSENT):
             self._troubled_s += elapsed_s
+        else:
+            self._was_well = True
 
     def clock_was_set(self, utc_s: int) -> None:
         self.utc_s, self._chip_s, self._unsure_s = utc_s, None, 0

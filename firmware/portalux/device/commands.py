@@ -4,7 +4,7 @@ from portalux import VERSION, utc
 from portalux.device import journal_reports, reports
 from portalux.device.console import MAX_LINE_LENGTH
 from portalux.device.resets import MAINTENANCE
-from portalux.hints import Any, Lines, const
+from portalux.hints import Any, Lines
 
 HELP = """\
 status [json]         what the controller sees and does
@@ -12,7 +12,7 @@ why                   the steps from lux to duty
 today                 the sun and the clear sky, hour by hour
 watch                 a line each second, until a key is pressed
 alarms                each alarm, and what to do about it
-journal [N]           the last N alarms, resets and commands
+journal [N]           the last N alarms, resets and commands, then Modbus writes
 journal minutes [N]   the last N minute records
 journal dump          everything stored, for portalux pull
 config                the site, with its defaults filled in
@@ -21,15 +21,13 @@ time [set TIME]       the clock, in UTC: 2031-06-21T10:00:00Z
 override PERCENT [MINUTES]   fix the light, for 60 minutes unless told
 auto                  end the override
 snow [on|off|auto]    snow mode; auto follows the site's dates
-selftest              check the chips, and go to full light for a minute
+selftest              check chips and outputs; a minute of full light, unless overridden
 version               release, board and last reset
 reboot                restart
 maintenance           restart to the REPL, at full light, for mpremote"""
 _WITHOUT_ARGUMENTS = ("help", "why", "today", "watch", "alarms", "config", "counters", "auto", "selftest")
-_RESTARTS = ("reboot", "maintenance")
 _WITH_ARGUMENTS = ("status", "journal", "time", "override", "snow")
-_IN_SAFE_MODE = ("help", "status", "watch", "alarms", "journal", "version") + _RESTARTS
-_FAREWELL_MS = const(100)  # for the reply to leave before the reset
+_IN_SAFE_MODE = ("help", "status", "watch", "alarms", "journal", "version", "reboot", "maintenance")
 
 
 class UsageError(ValueError):
@@ -150,16 +148,12 @@ class Commands:
 
     def _reboot(self, words: list[str]) -> Lines:
         self._record("reboot")
-        self._device.resets.crashes = 0
+        self._device.restart_soon("reboot")
         yield "ok: restarting"
-        self._device.board.sleep_ms(_FAREWELL_MS)
-        self._device.restart("reboot")
 
     def _maintenance(self, words: list[str]) -> Lines:
         self._record("maintenance")
-        self._device.resets.crashes = 0
         if not self._device.resets.note(""):
             raise UsageError("the filesystem takes no writes; flash MicroPython again")
+        self._device.restart_soon(MAINTENANCE)
         yield "ok: restarting to the REPL. Full light and no watchdog until the next reset."
-        self._device.board.sleep_ms(_FAREWELL_MS)
-        self._device.restart(MAINTENANCE)

@@ -3,9 +3,10 @@
 from binascii import b2a_base64
 
 from portalux.device import minutes, records
+from portalux.device.events import HEADER
 from portalux.device.reports import number, time_text
-from portalux.device.segments import read_part
-from portalux.device.storage import EVENTS_HEADER, Storage
+from portalux.device.segments import Segments, read_part
+from portalux.device.storage import Storage
 from portalux.hints import Lines, const
 
 _PART_BYTES = const(384)
@@ -13,16 +14,21 @@ _LONGEST_BATCH = minutes.HEADER_BYTES + minutes.BATCH_MINUTES * minutes.RECORD_B
 
 
 def events(storage: Storage, count: int) -> Lines:
-    """The last `count`, oldest first."""
+    """The last `count` events, oldest first, and then as many of the Modbus writes."""
     storage.flush_events()
-    paths = [storage.event_files.path(segment) for segment in storage.event_files.numbers()]
+    yield from _last_lines(storage.events.files, count)
+    yield from _last_lines(storage.writes.files, count)
+
+
+def _last_lines(files: Segments, count: int) -> Lines:
+    paths = [files.path(segment) for segment in files.numbers()]
     total = -len(paths)  # each file begins with a header line
     for path in paths:
         for start in range(0, records.size_of(path), _PART_BYTES):
             total += read_part(path, start, _PART_BYTES).count(b"\n")
             yield ""
     for path in paths:
-        start = len(EVENTS_HEADER)
+        start = len(HEADER)
         while True:
             part = read_part(path, start, _PART_BYTES)
             if not part:
@@ -67,7 +73,7 @@ def dump(storage: Storage) -> Lines:
     storage.flush_minutes()
     storage.flush_events()
     paths = [records.path_of("site")]
-    for files in (storage.event_files, storage.minute_files):
+    for files in (storage.events.files, storage.writes.files, storage.minute_files):
         paths += [files.path(segment) for segment in files.numbers()]
     for path in paths:
         size = records.size_of(path)

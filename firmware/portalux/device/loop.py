@@ -11,6 +11,7 @@ from portalux.hints import Any, Slices, Table, const
 from portalux.reading import SATURATED
 
 _IDLE_MS = const(80)
+_FAREWELL_MS = const(300)  # for the reply to leave before a restart
 _URGENT_MS = const(400)  # a second's work that is this old has the loop to itself
 _COLLECT_EVERY_S = const(10)  # in a turn of its own, before the heap fills in the middle of a step
 _SAVE_EVERY_S = const(3600)
@@ -39,6 +40,7 @@ class Device:
         self._second = self._sampled = board.ticks_ms()
         self._work: Slices | None = self._first_second()
         self._worked_last = False
+        self._restart: tuple[str, Any] | None = None  # why, and when it was asked for
 
     def stay_safe(self, alarm: int, problem: str) -> None:
         self._safe_alarm = self.status.alarms = alarm
@@ -74,6 +76,8 @@ class Device:
         if modbus and modbus.is_sending:
             modbus.poll()  # nothing long may start now: the transmitter must let go of the bus on time
             return 1
+        if self._restart and board.since_ms(self._restart[1]) > _FAREWELL_MS:
+            self.restart(self._restart[0])
         age_ms = board.since_ms(self._second)
         if not self._work and age_ms >= 1000 and board.since_ms(self._sampled) >= LEAST_INTERVAL_MS:
             elapsed_s, age_ms = divmod(age_ms, 1000)
@@ -176,6 +180,11 @@ class Device:
         self.save_state()
         self.storage.flush_minutes()
         self.storage.flush_events()
+
+    def restart_soon(self, why: str) -> None:
+        """At a person's request. The loop does it, so that nothing typed meanwhile can call it off."""
+        self.resets.crashes = 0
+        self._restart = (why, self.board.ticks_ms())
 
     def restart(self, why: str) -> None:
         if self.outputs:

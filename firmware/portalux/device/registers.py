@@ -91,7 +91,8 @@ class Registers:
         elif any(value > HOLDINGS[first + index][1] for index, value in enumerate(values)):
             refusal = ILLEGAL_VALUE
         shown = " ".join([str(value) for value in values[:8]])
-        device.storage.event("modbus %s %s at %d" % ("refused" if refusal else "wrote", shown, first))
+        text = "modbus %s %s at %d" % ("refused" if refusal else "wrote", shown, first)
+        device.storage.writes.add(device.storage.utc_s, text, min(first, len(HOLDINGS)))
         if refusal:
             raise ModbusError(refusal)
         holdings = self._holdings()

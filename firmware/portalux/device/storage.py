@@ -1,15 +1,11 @@
 """Everything that the running device writes. It gathers in memory, goes out in batches, and never raises."""
 
-from portalux import utc
 from portalux.device import minutes, records
+from portalux.device.events import EventLog
 from portalux.device.segments import Segments
 from portalux.hints import Any, Table, const
 
-EVENTS_HEADER = b"portalux events 1\n"
 _NO_SPACE = const(28)
-_EVENT_BATCH_BYTES = const(1024)
-_EVENT_DELAY_S = const(60)
-_LONGEST_EVENT = const(120)
 _LEAST_RECORD_GAP_S = const(30)  # a clock that jumps about must not wear the flash
 
 
@@ -17,13 +13,12 @@ class Storage:
     def __init__(self) -> None:
         # A day of minutes fills three 4 KiB blocks, and 31 whole days are kept beside today's.
         self.minute_files = Segments("minutes-", 12200, 32)
-        self.event_files = Segments("events-", 8100, 4, EVENTS_HEADER)
+        self.events = EventLog("events", 4, self._write)
+        self.writes = EventLog("modbus", 2, self._write)  # apart, so that a busy master cannot crowd out the alarms
         self._failed: set[str] = set()
         self.utc_s: int | None = None
-        self.unsaved_events = self.unsaved_minutes = b""
+        self.unsaved_minutes = b""
         self.first_minute = 0
-        self._last_event, self._repeats = "", 0
-        self._events_wait_s = 0
         self._since_record_s = 60
 
     def has_failed(self) -> bool:
@@ -58,46 +53,23 @@ class Storage:
         if is_saved:
             # What is seldom written would otherwise keep the alarm up long after the trouble has gone.
             self._failed.discard("boot")
+            self._failed.discard("modbus")
             if "events" in self._failed:
                 self.event("storage works again; some events were lost")
         return is_saved
 
     def event(self, text: str) -> None:
-        """A master that repeats one write for ever takes two lines a batch, not the whole journal."""
-        if text == self._last_event:
-            self._repeats += 1
-            return
-        self._note_repeats()
-        self._last_event = text
-        self._add_line(text)
-
-    def _note_repeats(self) -> None:
-        if self._repeats:
-            self._add_line("and %d more of the same" % self._repeats)
-        self._last_event, self._repeats = "", 0
-
-    def _add_line(self, text: str) -> None:
-        time = "(no clock)" if self.utc_s is None else utc.to_text(self.utc_s)
-        self.unsaved_events += ("%-20s %s\n" % (time, text[:_LONGEST_EVENT])).encode()
-        if len(self.unsaved_events) >= _EVENT_BATCH_BYTES:
-            self._append_events()
-
-    def _append_events(self) -> None:
-        if self.unsaved_events:
-            self._write("events", self.event_files.append, self.unsaved_events)
-        self.unsaved_events, self._events_wait_s = b"", 0
+        self.events.add(self.utc_s, text)
 
     def flush_events(self) -> None:
-        self._note_repeats()
-        self._append_events()
+        self.events.flush(self.utc_s)
+        self.writes.flush(self.utc_s)
 
     def pass_time(self, utc_s: int | None, elapsed_s: int) -> bool:
         """Whether a minute record is due."""
         before, self.utc_s = self.utc_s, utc_s
-        if self.unsaved_events:
-            self._events_wait_s += elapsed_s
-            if self._events_wait_s >= _EVENT_DELAY_S:
-                self.flush_events()
+        self.events.pass_time(utc_s, elapsed_s)
+        self.writes.pass_time(utc_s, elapsed_s)
         self._since_record_s = min(self._since_record_s + elapsed_s, 60)
         if utc_s is None or before is None:
             return self._since_record_s >= 60
