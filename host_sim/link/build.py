@@ -15,6 +15,7 @@ from host_sim.site_file import SiteFile
 from portalux.device import records
 from portalux.device.outputs import safe_levels
 
+MAX_SURFACES = 16  # each lengthens the start, which must end well inside the watchdog's 8 s
 MAX_SITE_BYTES = 8000  # parsed, a site takes several times its size of the board's heap
 
 
@@ -52,6 +53,8 @@ def firmware_files(board: str) -> dict[str, bytes]:
 
 
 def site_files(site_file: SiteFile) -> dict[str, bytes]:
+    if len(site_file.site["surface"]) > MAX_SURFACES:
+        raise InputError(f"a board takes {MAX_SURFACES} surfaces at most; merge those that are alike")
     stored = records.encode("site", site_file.given)
     if len(stored) > MAX_SITE_BYTES:
         raise InputError(

@@ -139,3 +139,10 @@ def test_one_glitch_on_the_bus_is_no_alarm(board):
     board.port.sda_held_for_clocks = 5
     board.run(30)
     assert "alarm" not in " ".join(board.command("journal"))
+
+
+def test_a_late_step_does_not_make_the_clock_look_stopped(board):
+    for stall_ms in range(4000, 5000, 100):
+        board.interrupt(lambda stall_ms=stall_ms: board.port.spend(stall_ms))
+        board.run(8)
+    assert "clock_invalid" not in " ".join(board.command("journal"))

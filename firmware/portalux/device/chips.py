@@ -5,7 +5,7 @@ from portalux.drivers import fitted
 from portalux.hints import Any, Table, const
 from portalux.reading import ABSENT, GOOD, NOT_YET, STALE, Reading
 
-_COAST_S = const(3)  # a clock that misses or repeats a reading is bridged for this long
+_COAST_READS = const(3)  # a clock that misses or repeats this many readings is bridged
 _RECOVER_EVERY_S = const(3)
 
 
@@ -20,7 +20,7 @@ class Chips:
         self.lux = NOT_YET
         self.meter: Reading | None = None
         self._chip_s: int | None = None
-        self._unsure_s = self._troubled_s = 0
+        self._unsure_reads = self._troubled_s = 0
         self._was_well = True
 
     def read(self, elapsed_s: int) -> None:
@@ -36,21 +36,22 @@ class Chips:
         if self.clock_status == ABSENT or self.lux.value is None or (self.meter and self.meter.status == ABSENT):
             self._troubled_s += elapsed_s
         else:
-            self._was_well = True
+            self._was_well, self._troubled_s = True, 0
 
     def clock_was_set(self, utc_s: int) -> None:
-        self.utc_s, self._chip_s, self._unsure_s = utc_s, None, 0
+        self.utc_s, self._chip_s, self._unsure_reads = utc_s, None, 0
 
     def _read_clock(self, elapsed_s: int) -> None:
         chip_s, self.clock_status = self.clock.read()
         if chip_s is not None and chip_s != self._chip_s:
             self.utc_s = self._chip_s = chip_s
-            self._unsure_s = 0
+            self._unsure_reads = 0
             return
-        self._unsure_s = min(self._unsure_s + elapsed_s, _COAST_S + 1)
-        if self._unsure_s > _COAST_S:
+        # Counted in readings: after a late step the next comes early, and can find the same second.
+        self._unsure_reads = min(self._unsure_reads + 1, _COAST_READS + 1)
+        if self._unsure_reads > _COAST_READS:
             self.utc_s = None
             if self.clock_status == GOOD:
                 self.clock_status = "stopped"
         elif self.utc_s is not None:
-            self.utc_s += elapsed_s
+            self.utc_s += min(elapsed_s, 1)
