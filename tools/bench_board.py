@@ -101,6 +101,7 @@ def from_inside(steps: int) -> list[bool]:
             "All of a minute's model work", max(value(f"minute_us({at + 1800})") for at in day) / 1000, "ms", most=150
         ),
     ]
+    value("step_us(1.0)")  # past the chips' first readings
     chips_us, step_us = value("step_us(0.7)")
     met.append(show("A second's control step, at its dearest", step_us / 1000, "ms", most=5))
     show("  and reading the chips before it", chips_us / 1000, "ms")

@@ -20,7 +20,7 @@ def html(title: str, comparison: Comparison) -> str:
     against, errors = [], []
     for score, colour in zip(scores, _COLOURS):
         modelled = [round(value, 1) for value in comparison.modelled[score.model][::stride]]
-        dots = {"mode": "markers", "marker": {"color": colour, "size": 4, "opacity": 0.45}}
+        dots = {"mode": "markers", "marker": {"color": colour, "size": 5, "opacity": 0.6}}
         percents = [round(100 * (model / truth - 1), 1) if truth else None for model, truth in zip(modelled, measured)]
         against.append(line(score.model, "measured", modelled, colour) | dots)
         errors.append(line(score.model, "elevation", percents, colour) | dots)

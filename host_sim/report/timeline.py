@@ -17,7 +17,7 @@ def _first_view(times_ms: tuple[int, ...]) -> dict[str, Any]:
     if times_ms[-1] - times_ms[0] < 14 * _DAY_MS:
         return {}
     spans = [{"count": count, "step": "day", "label": name} for name, count in (("Day", 1), ("Week", 7), ("Month", 30))]
-    buttons = {"buttons": [*spans, {"step": "all", "label": "All"}], "x": 1, "xanchor": "right", "y": 1.005}
+    buttons = {"buttons": [*spans, {"step": "all", "label": "All"}], "x": 0, "y": 1.05}
     middle_ms = times_ms[len(times_ms) // 2]
     return {"range": [middle_ms - 7 * _DAY_MS, middle_ms], "rangeselector": buttons}
 

@@ -27,6 +27,8 @@ _METER_MARGIN = const(1.02)
 _AGREEMENT = (0.67, 1.8)
 _FAR_BELOW = const(0.4)
 _FAR_BELOW_HASTE = const(6)
+_SQUARELY_LIT = const(0.25)  # cosine of incidence
+_SHADED_SLACK = const(1.8)
 _DISAGREE_S = const(1800)
 _SUN_SURELY_HIDDEN = const(0.95)
 _LOWEST_CLOUD_ELEVATION = const(5.0)
@@ -137,7 +139,9 @@ class Demand:
         if outlook and outlook.is_night and self.trusted_lux is not None:
             measured = min(measured, _NIGHT_L20)  # clock and sensor agree that it is night
         if status.mode == "auto" and not meter.alarm and max(measured, status.l20) > _DAYLIGHT_L20:
-            self._cross_check(measured, status.l20, elapsed_s)
+            # With the sun off the sensor the estimate is itself rough, and must not accuse a good meter.
+            slack = 1.0 if outlook and outlook.sensor_incidence > _SQUARELY_LIT else _SHADED_SLACK
+            self._cross_check(measured, status.l20, slack, elapsed_s)
         status.alarms |= self._disagreement.alarm
         # A saturated lux sensor cannot check the meter, and calls nobody out.
         if meter.alarm or self._disagreement.alarm or self.lux.alarm == self.lux.saturated:
@@ -152,11 +156,11 @@ class Demand:
         self._doubt_s = _DISAGREE_S
         self._disagreement.update(_DISAGREES, 0)
 
-    def _cross_check(self, measured: float, estimated: float, elapsed_s: int) -> None:
+    def _cross_check(self, measured: float, estimated: float, slack: float, elapsed_s: int) -> None:
         elapsed_s = min(elapsed_s, _DISAGREE_S // (2 * _FAR_BELOW_HASTE))  # one reading is never "for long"
-        if _AGREEMENT[0] * estimated <= measured <= _AGREEMENT[1] * estimated:
+        if _AGREEMENT[0] * estimated / slack <= measured <= _AGREEMENT[1] * estimated * slack:
             self._doubt_s = max(0, self._doubt_s - elapsed_s)
         else:
-            haste = _FAR_BELOW_HASTE if measured < _FAR_BELOW * estimated else 1
+            haste = _FAR_BELOW_HASTE if measured < _FAR_BELOW * estimated / slack else 1
             self._doubt_s = min(_DISAGREE_S, self._doubt_s + haste * elapsed_s)
         self._disagreement.update(_DISAGREES if self._doubt_s >= _DISAGREE_S else 0, elapsed_s)
