@@ -23,7 +23,9 @@ def days_in_month(year: int, month: int) -> int:
 
 def from_fields(year: int, month: int, day: int, hour: int, minute: int, second: int) -> int | None:
     """Unix time, or None if there is no such moment in the years a clock chip can hold."""
-    if not (FIRST_YEAR <= year <= LAST_YEAR and 1 <= month <= 12 and 1 <= day <= days_in_month(year, month)):
+    if not (FIRST_YEAR <= year <= LAST_YEAR and 1 <= month <= 12 and day >= 1):
+        return None
+    if day > 28 and day > days_in_month(year, month):
         return None
     if not (0 <= hour < 24 and 0 <= minute < 60 and 0 <= second < 60):
         return None

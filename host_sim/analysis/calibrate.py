@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from math import asin, atan2, cos, degrees, exp, hypot, isnan, radians, sin
 from math import log as ln
 from statistics import fmean, linear_regression, median
 
 from host_sim.analysis import clear_spells
 from host_sim.analysis.scores import Comparison
+from host_sim.analysis.twilight import clock_from_twilight
 from host_sim.errors import InputError
 from host_sim.logs.daylight import sky_view
 from host_sim.logs.log import Log
@@ -29,7 +29,6 @@ _HAZES = (-0.06, 0.02)  # the share of light gained for each air mass: from hazy
 _MOST_DOUBT_DEGREES = 20
 _PLAINLY_BETTER = 0.3
 _EXACT = 0.005  # a mean miss this small leaves no room for an error in the model
-_DAWN_LUX = 150.0
 _FEWEST_L20, _LOWEST_L20 = 3, 200.0
 
 Model = Callable[[Sun, Plane], float]
@@ -62,24 +61,7 @@ class Calibration:
     clock_is_from_twilight: bool
     comparison: Comparison
     scene_scale: float | None
-    l20_count: int
-
-
-def clock_from_twilight(log: Log, latitude: float, longitude: float) -> float | None:
-    """Seconds by which the middle of the daylight comes after solar noon. No tilt or factor moves that."""
-    lux, dawn_s, offsets = log.columns["lux"], None, []
-    for (before_s, before), (after_s, after) in pairwise(zip(log.times, lux)):
-        if after_s - before_s > 900:
-            dawn_s = None
-        elif before < _DAWN_LUX <= after or after < _DAWN_LUX <= before:
-            crossing_s = before_s + (after_s - before_s) * (_DAWN_LUX - before) / (after - before)
-            if after > before:
-                dawn_s = crossing_s
-            elif dawn_s and 3 * 3600 < crossing_s - dawn_s < 22 * 3600:
-                sun = sun_position(round((dawn_s + crossing_s) / 2), latitude, longitude)
-                to_meridian = sun.up * cos(radians(latitude)) - sun.north * sin(radians(latitude))
-                offsets.append(240 * degrees(atan2(-sun.east, to_meridian)))
-    return median(offsets) if offsets else None
+    l20_count: int | None  # None if the log has no such column
 
 
 class _Fitter:
@@ -190,7 +172,9 @@ def _fit_with(log: Log, site: Table, model: Model, fit: Fit, fit_clock: bool) ->
         points = [point for point, is_kept in zip(points, kept) if is_kept]
         clear_s = stride * sum(spell.seconds for spell, is_kept in zip(spells, kept) if is_kept)
         if clear_s < LEAST_CLEAR_S or len(points) < 6:
-            raise _too_little(log, clear_s, f"log on until there are {LEAST_CLEAR_S // 3600} cloudless hours")
+            raise _too_little(
+                log, clear_s, f"it takes {LEAST_CLEAR_S // 3600} h; if there were more, check the site and the unit"
+            )
         fit = fitter.refine(fit, points, fit_clock)
     return fmean(map(abs, fitter.misses(fit, points))), fit, points, clear_s
 
@@ -224,7 +208,7 @@ def calibrate(log: Log, site: Table) -> Calibration:
     is_found = doubt <= _MOST_DOUBT_DEGREES
     if not is_found:
         fit = fitter.with_factor(replace(start, clock_ahead_s=fit.clock_ahead_s), points)
-    if fit.reads < 0.5:
+    if fit.reads < 0.5 * described.reads:
         raise _too_little(log, 0, "what is smooth is under half a clear sky: overcast, or a wrong optical_factor")
     comparison = Comparison("lx")
     for sun, (_, lux), before, after in zip(
@@ -236,11 +220,16 @@ def calibrate(log: Log, site: Table) -> Calibration:
     )
 
 
-def _scene_scale(log: Log, site: Table, fit: Fit) -> tuple[float | None, int]:
+def _scene_scale(log: Log, site: Table, fit: Fit) -> tuple[float | None, int | None]:
     """Measured L20 over the estimate from the corrected sensor."""
     if "l20" not in log.columns:
-        return None, 0
-    corrected = Log(log.source, log.times[:0], {"lux": log.columns["lux"]})
+        return None, None
+    corrected = Log(log.source, log.times[:0], {"lux": log.columns["lux"][:]})
+    lux = corrected.columns["lux"]
+    for row in range(1, len(lux)):
+        # A luminance reading may have been added as a row of its own.
+        if isnan(lux[row]) and log.columns["l20"][row] > 0 and log.times[row] - log.times[row - 1] <= 300:
+            lux[row] = lux[row - 1]
     corrected.times.extend(moment_s - round(fit.clock_ahead_s) for moment_s in log.times)
     ratios = [
         measured / status.l20

@@ -60,7 +60,7 @@ def smooth_spells(log: Log, site: Table, clock_ahead_s: int = 0) -> list[Spell]:
         if any(sun.elevation < LOWEST_ELEVATION or plane.clearance(sun) < _CLEAR_OF_TERRAIN_DEGREES for sun in suns):
             continue
         hours = [(times[row] - times[rows[0]]) / 3600 for row in rows]
-        ratios = [lux[row] / cloudless_lux(sun, plane) for row, sun in zip(rows, suns)]
+        ratios = [site["lux"]["calibration"] * lux[row] / cloudless_lux(sun, plane) for row, sun in zip(rows, suns)]
         levels = [ln(ratio) for ratio in ratios]
         slope, start = linear_regression(hours, levels)
         roughness = sqrt(fmean((level - start - slope * hour) ** 2 for hour, level in zip(hours, levels)))

@@ -1,11 +1,12 @@
 """Ranks models against a log: clear skies by lux, slope models by planes, luminance models by sky scans."""
 
+from array import array
 from collections import Counter
 from datetime import datetime, timedelta, timezone
 from itertools import groupby
 from math import isnan, radians, sin
 
-from host_sim.analysis import clear_spells
+from host_sim.analysis import clear_spells, twilight
 from host_sim.analysis.scores import Comparison
 from host_sim.errors import InputError
 from host_sim.logs import columns, sources
@@ -47,13 +48,19 @@ def _require(log: Log, *names: str) -> None:
 
 
 def _clear_skies(log: Log, site: Table) -> Comparison:
+    result = Comparison("lx")
+    ahead_s = round(twilight.clock_from_twilight(log, site["location"]["latitude"], site["location"]["longitude"]) or 0)
+    if abs(ahead_s) > twilight.NOTICEABLE_S:
+        log.times = array("q", (moment_s - ahead_s for moment_s in log.times))
+        result.notes.append(
+            f"Dawn and dusk show the log's clock to be off, so it is moved by {-ahead_s / 60:+.0f} min."
+        )
     spells = clear_spells.smooth_spells(log, site)
     spells = [one for one, kept in zip(spells, clear_spells.near_the_top([one.ratio for one in spells], 1.15)) if kept]
     rows = [row for spell in spells for row in spell.rows]
     location, plane = site["location"], plane_of(site["lux"])
     zone = timezone(timedelta(hours=round(location["longitude"] / 15)))
     place = location["latitude"], location["longitude"], location["altitude_m"]
-    result = Comparison("lx")
     for row in rows[:: max(1, len(rows) // _MOST_ROWS)]:
         time, sun = datetime.fromtimestamp(log.times[row], zone), _sun(site, log.times[row])
         if sun.elevation > _VERIFIED_ABOVE_DEGREES:

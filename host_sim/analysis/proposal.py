@@ -3,13 +3,14 @@
 from math import degrees
 
 from host_sim.analysis.calibrate import Calibration
+from host_sim.analysis.twilight import NOTICEABLE_S
 from portalux.control.scene import plane_of
 from portalux.daylight.cie_skies import angle_rad
 from portalux.daylight.plane import Plane
 from portalux.hints import Table
 
 # Differences smaller than these are within what haze and the clear-sky model can cause.
-_LEAST_FACTOR, _LEAST_DEGREES, _LEAST_CLOCK_MINUTES = 0.05, 3.0, 8.0
+_LEAST_FACTOR, _LEAST_DEGREES = 0.05, 3.0
 
 
 def as_json(result: Calibration) -> Table:
@@ -44,7 +45,7 @@ def as_lines(result: Calibration, site: Table) -> list[str]:
     ]
     if result.scene_scale:
         lines.append(f"Scene      scale {result.scene_scale:.2f}, from {result.l20_count:,} measured L20 values")
-    elif result.l20_count:
+    elif result.l20_count is not None:
         lines.append("Scene      too few L20 values measured by day to give its scale")
 
     changes, found, described = [], Plane(fit.tilt, fit.azimuth), plane_of(section)
@@ -58,8 +59,8 @@ def as_lines(result: Calibration, site: Table) -> list[str]:
         changes += ["[model]", f"scene_scale = {result.scene_scale:.2f}"]
     lines += ["", "Proposed for the site file, which has not been changed:" if changes else "The site file fits."]
     lines += [f"    {change}" for change in changes]
-    if abs(minutes) > _LEAST_CLOCK_MINUTES:
-        lines.append(f"The log's clock is {clock}: set it, or check --timezone.")
+    if abs(fit.clock_ahead_s) > NOTICEABLE_S:
+        lines.append(f"The log's clock is {clock}. Check the longitude's sign and --timezone; then set the clock.")
     if fit.reads * section["calibration"] > 1 + _LEAST_FACTOR:
         lines.append("A lower calibration dims the lamps, and very clear air looks the same: confirm with a lux meter.")
     return lines

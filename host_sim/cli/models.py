@@ -1,7 +1,7 @@
 """`portalux clearsky` and `portalux compare`."""
 
 import json
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Annotated
 
@@ -18,6 +18,7 @@ from host_sim.models import efficacy as efficacies
 from host_sim.report import comparison as comparison_report
 from portalux.daylight.plane import Plane
 
+_MOST_BIAS_PERCENT = 20
 _KEYS = ("elevation", "azimuth", "lux", "direct", "diffuse", "reflected")
 
 
@@ -46,7 +47,7 @@ def clearsky(
     if paper and model == "brichambaut":
         raise InputError("--paper is Liang-He as published; leave out --model brichambaut, or --paper")
     is_date = ":" not in time and "T" not in time.upper()
-    moments = [times.moment(f"{time}T00:00Z" if is_date else time, "--time")]
+    moments = [times.moment(time, "--time", UTC if is_date else None)]
     if day or is_date:
         midnight = moments[0].replace(hour=0, minute=0, second=0, microsecond=0)
         moments = [
@@ -104,8 +105,12 @@ def compare(
         each = "".join(f"{result.in_group(one.model, plane).rrmse:11.1f}" for plane in planes)
         print(f"{one.model:<17}{one.rmbe:+8.1f}{one.rrmse:9.1f}{each}")
     if "brichambaut" in result.modelled:
-        best = next(one.model for one in scores if one.model != "liang-he-paper")
-        print(f'For this site:  [model]  clear_sky = "{best}"')
+        best = next(one for one in scores if one.model != "liang-he-paper")
+        if abs(best.rmbe) > _MOST_BIAS_PERCENT:
+            print("No model is near these readings; run portalux calibrate first.")
+        else:
+            place = "the weather station's place" if rows.place else "this site"
+            print(f'For {place}:  [model]  clear_sky = "{best.model}"')
 
 
 def write_report(path: Path | None, title: str, comparison: Comparison) -> None:

@@ -71,6 +71,9 @@ def simulate(
     controller = new_controller(described)
     controller.snow_setting = "on" if snow else "auto"
     summary = _run(controller, rows, faults, csv, report)
+    for one in faults:
+        if not one.has_applied:
+            options.warn(f"--fault {one.text} never came within the run")
     for label, text in wording.facts(summary, rows):
         print(f"{label:<8}{text}")
     print(*wording.caveats(summary, rows), sep="\n")
@@ -81,7 +84,8 @@ def simulate(
 
 def _crop(log: Log, first: str | None, last: str | None, zone: tzinfo) -> None:
     from_s = int(times.moment(first, "--from", zone).timestamp()) if first else 0
-    until_s = int((times.moment(last, "--to", zone) + timedelta(days=1)).timestamp()) if last else times.LAST_S + 1
+    whole_day = timedelta(days=bool(last and ":" not in last))
+    until_s = int((times.moment(last, "--to", zone) + whole_day).timestamp()) if last else times.LAST_S + 1
     log.crop(from_s, until_s)
     if not log.times:
         raise InputError(f"{log.source}: no rows between --from and --to; widen them")

@@ -5,13 +5,16 @@ from dataclasses import dataclass
 
 from host_sim.errors import InputError
 
-_LUX = {"lx": 1.0, "lux": 1.0, "klx": 1e3, "klux": 1e3, "kilolux": 1e3, "fc": 10.7639, "lm/m2": 1.0}
+LUX_UNITS = {"lx": 1.0, "lux": 1.0, "klx": 1e3, "klux": 1e3, "kilolux": 1e3, "fc": 10.7639, "lm/m2": 1.0}
 _LUMINANCE = {"cd/m2": 1.0, "kcd/m2": 1e3, "nit": 1.0, "nits": 1.0}
 _IRRADIANCE = {"w/m2": 1.0, "kw/m2": 1e3}
 _DEGREES = {"deg": 1.0, "degrees": 1.0, "°": 1.0}
 # For each role: the names that it goes by, and its units.
 ROLES: dict[str, tuple[tuple[str, ...], dict[str, float]]] = {
-    "lux": (("lux", "lx", "klx", "illuminance", "light", "light level", "beleuchtungsstärke", "éclairement"), _LUX),
+    "lux": (
+        ("lux", "lx", "klx", "illuminance", "light", "light level", "beleuchtungsstärke", "éclairement"),
+        LUX_UNITS,
+    ),
     "l20": (("l20",), _LUMINANCE),
     "saturated": (("saturated",), {}),
     "ghi": (("ghi", "global", "global horizontal", "global horizontal irradiance", "irradiance"), _IRRADIANCE),
@@ -24,7 +27,7 @@ ROLES: dict[str, tuple[tuple[str, ...], dict[str, float]]] = {
 }
 MAIN_ROLES = ("lux", "ghi", "dni", "luminance")
 PLANE = re.compile(r"gti_(\d+)(n|ne|e|se|s|sw|w|nw|_\d+)")  # irradiance on a plane: its tilt, and where it faces
-_FILLERS = ("in", "avg", "mean", "average", "value", "reading", "measured", "sensor")
+_FILLERS = ("in", "avg", "mean", "average", "value", "reading", "measured", "sensor", "smp")
 _UNIT = re.compile(r"(?<![a-z0-9])(k?(?:w|cd)|lm)[ _/]*m(?:\^?-?2|²|⁻²)")
 
 
@@ -36,7 +39,8 @@ class Column:
 
 
 def _words(text: str) -> list[str]:
-    words = re.findall(r"[^\W_]+(?:/m2)?|[°%]", _UNIT.sub(r"\1/m2", text.casefold()))
+    text = re.sub(r"foot.?candles?|lu?m/ft[2²]", "fc", _UNIT.sub(r"\1/m2", text.casefold()))
+    words = re.findall(r"[^\W_]+(?:/m2)?|[°%]", text)
     return [word for word in words if word not in _FILLERS]
 
 
@@ -46,7 +50,7 @@ def _bracketed(heading: str) -> list[str]:
 
 def _has_role(heading: str, role: str) -> bool:
     names, units = ROLES[role]
-    if role != "lux" and set(_bracketed(heading)) & set(_LUX):
+    if role != "lux" and set(_bracketed(heading)) & set(LUX_UNITS):
         return False  # "Global (klx)" is not irradiance
     words = _words(re.sub(r"[(\[].*", "", heading))
     return " ".join(words) in names or (len(words) > 1 and " ".join(words[:-1]) in names and words[-1] in units)
@@ -60,6 +64,8 @@ def _column(index: int, heading: str, units: dict[str, float], is_chosen: bool) 
             f"the unit of column {heading!r} is not one of {', '.join(units)}; "
             f"convert it, or take it as {next(iter(units))} with --column"
         )
+    if units is LUX_UNITS and set(_words(heading)) & set(_IRRADIANCE):
+        raise InputError(f"column {heading!r} is irradiance, not lux; pick it with --column ghi=NAME")
     named = [units[word] for word in _words(heading) if word in units]
     return Column(index, heading, named[-1] if named else 1.0)
 
@@ -91,12 +97,16 @@ def assign(headings: list[str], chosen: dict[str, str]) -> dict[str, Column]:
             free = [at for at, text in enumerate(headings) if not any(is_named(text, name) for name in chosen.values())]
             places = [at for at in free if _has_role(headings[at], role)]
             if role == "lux" and not places:
-                places = [at for at in free if set(_bracketed(headings[at])) & set(_LUX)]
+                places = [at for at in free if set(_bracketed(headings[at])) & set(LUX_UNITS)]
         if len(places) > 1:
             rivals = shown([headings[at] for at in places])
             raise InputError(f"the columns {rivals} could each be the {role}; pick one with --column {role}=NAME")
         if places:
             found[role] = _column(places[0], headings[places[0]], units, role in chosen)
+    if "ghi" in chosen and "lux" not in chosen:
+        found.pop("lux", None)
+    if {"clear_lux", "mode", "alarms"} <= set(headings) and "l20" not in chosen:
+        found.pop("l20", None)  # the simulator's own CSV, where it is an estimate and no meter
     for at, heading in enumerate(headings):
         if plane := PLANE.match(heading.casefold()):
             found[plane[0]] = _column(at, heading, _IRRADIANCE, False)

@@ -12,7 +12,7 @@ _DELIMITERS = "\t;,|"
 _HEADING_ROWS = 3  # names, and below them perhaps units and the like
 _SURE_TIME_NAME = re.compile(r"time|date|stamp|zeit|datum", re.I)
 _TIME_NAME = re.compile(_SURE_TIME_NAME.pattern + r"|epoch|unix|utc|^ts?$", re.I)
-_ZONE_IN_NAME = re.compile(r"(?<![a-z])(?:utc|gmt)(?: ?[-+]\d\d?(?::?\d\d)?)?(?![a-z])", re.I)
+_ZONE_IN_NAME = re.compile(r"(?<![a-z])(?:utc|gmt)(?: *[-+−–] *[\d:.,]*\d)?(?![a-z])", re.I)
 
 
 @dataclass(frozen=True)
@@ -21,14 +21,15 @@ class Layout:
     lines_before: int  # that the rows come after
     width: int
     time_index: int
-    clock_index: int | None  # where the time of day has a column of its own
+    clock_indices: list[int]  # where the time of day, and perhaps AM or PM, have columns of their own
+    unit_index: int | None  # where a lux meter notes its range with each reading
     zone_name: str | None  # from a heading such as "Time (UTC+1)"
     columns: dict[str, columns.Column]
 
     def time_cell(self, row: list[str]) -> str:
-        if self.clock_index is None:
+        if not self.clock_indices:
             return row[self.time_index]
-        return times.joined(row[self.time_index], row[self.clock_index])
+        return times.joined(row[self.time_index], " ".join(row[at].strip() for at in self.clock_indices))
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
@@ -65,24 +66,26 @@ def _layout(delimiter: str, rows: list[tuple[int, list[str]]], chosen: dict[str,
         if any(re.fullmatch(r"[-+.,\d]*\d", cell) or _SURE_TIME_NAME.search(cell) for cell in row):
             return None
         line = below
-        is_unit = [bool(re.search(r"lx|lux|m\^?[2²]|utc|gmt|^.?fc.?$", cell, re.I)) for cell in row] + [False] * len(
-            headings
-        )
-        headings = [f"{name} ({row[at].strip('()[]')})" if is_unit[at] else name for at, name in enumerate(headings)]
+        units = [cell.strip("()[]") for cell in row] + [""] * len(headings)
+        headings = [f"{name} ({unit})" if unit else name for name, unit in zip(headings, units)]
     else:
         return None
     found = columns.assign(headings, chosen)
     if not set(found) & set(columns.MAIN_ROLES):
-        raise InputError(f"no lux or irradiance column among {columns.shown(headings)}; pick one with --column NAME")
-    clocks = [at for at, cell in enumerate(row) if times.is_clock(cell)] if times.lacks_clock(row[places[0]]) else []
-    clocks.sort(key=lambda at: not _TIME_NAME.search(headings[at] if at < len(headings) else ""))
-    zone = _ZONE_IN_NAME.search(" ".join(headings[at] for at in (places[0], *clocks[:1]) if at < len(headings)))
-    return Layout(delimiter, line, len(headings), places[0], clocks[0] if clocks else None, zone and zone[0], found)
+        cure = "pick one with --column NAME for lux, or --column ghi=NAME"
+        raise InputError(f"no lux or irradiance column among {columns.shown(headings)}; {cure}")
+    row, place = row[: len(headings)], places[0]
+    clocks = [at for at, cell in enumerate(row) if times.is_clock(cell)] if times.lacks_clock(row[place]) else []
+    clocks = sorted(clocks, key=lambda at: not _TIME_NAME.search(headings[at]))[:1]
+    clocks += [at for at, cell in enumerate(row) if cell.upper() in ("AM", "PM")][:1]
+    zone = _ZONE_IN_NAME.search(" ".join(headings[at] for at in (place, *clocks)))
+    unit = next((at for at, cell in enumerate(row) if "lux" in found and cell.casefold() in columns.LUX_UNITS), None)
+    return Layout(delimiter, line, len(headings), place, clocks, unit, zone and zone[0], found)
 
 
 def find(lines: list[str], chosen: dict[str, str]) -> Layout:
     """`lines` are the file's first. Raises InputError."""
-    complaint = None
+    complaint, widest = None, 0
     tables = {
         delimiter: [(number, row) for number, line in enumerate(lines, 1) if any(row := _cells(line, delimiter))]
         for delimiter in _DELIMITERS
@@ -96,7 +99,9 @@ def find(lines: list[str], chosen: dict[str, str]) -> Layout:
                 ):
                     return layout
             except InputError as error:
-                complaint = InputError(f"line {number}: {error}")
+                # A title line has fewer cells than the headings have.
+                if len(rows[start or 0][1]) > widest:
+                    complaint, widest = InputError(f"line {number}: {error}"), len(rows[start or 0][1])
     raise complaint or InputError(
         "no table found; it needs a line of headings such as time,lux and then rows such as 2023-09-07T10:00:00Z,52000"
     )

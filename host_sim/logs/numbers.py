@@ -5,7 +5,9 @@ import re
 from host_sim.logs.log import MISSING
 
 _NO_VALUE = re.compile(r"|#?n/?a|#n/?v|#n/d|n\.a\.?|nil|null|none|missing|err(or)?|#\w+[!?]|#div/0!|[-–—.?*]+", re.I)
-_SENTINELS = frozenset((-99, -99.9, -99.99, -999, -999.9, -999.99, -9900, -9999, -9999.9, -99999, 999900, 999999))
+_SENTINELS = frozenset(
+    (-99, -99.9, -99.99, -999, -999.9, -999.99, -6999, -7999, -9900, -9999, -9999.9, -99999, 999900, 999999)
+)
 _SPACES = str.maketrans({" ": None, "\xa0": None, "\u202f": None, "'": None, "’": None, "−": "-"})
 _COULD_BE_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = {

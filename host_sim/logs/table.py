@@ -1,10 +1,12 @@
 """Reads a log in any delimited form, or says exactly why it cannot."""
 
 import csv
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import tzinfo
 from itertools import islice, pairwise
+from math import isnan
 
 from host_sim.errors import InputError, Warn
 from host_sim.logs import columns, layout, numbers, times
@@ -13,7 +15,8 @@ from host_sim.text_file import TextFile
 from portalux import utc
 
 _YEAR_S = 366 * 86400
-_RESET_DATES_S = (0, 315532800, 946684800)  # where clocks start from: 1970, 1980 and 2000
+_RESET_DATES_S = (0, 315532800, 946684800, 1262304000)  # where clocks start from: 1970, 1980, 2000 and 2010
+_SWALLOWED_ROW = re.compile(r"\n.*(\d:\d\d|\d{9})")
 
 
 @dataclass(frozen=True)
@@ -27,14 +30,21 @@ class Options:
 def _rows(file: TextFile, table: layout.Layout) -> Iterator[tuple[int, list[str]]]:
     with file.open() as stream:
         reader = csv.reader(islice(stream, table.lines_before, None), delimiter=table.delimiter, skipinitialspace=True)
+        lines_read = 0
         try:
             for row in reader:
+                # A note may run over several lines, but not over what looks like further rows.
+                if reader.line_num > lines_read + 1 and _SWALLOWED_ROW.search("".join(row)):
+                    raise csv.Error("a quoted cell runs on into the next rows")
+                lines_read = reader.line_num
                 if row and not row[0].startswith("#") and (row[0][:1].isdigit() or "".join(row).strip(" \xa0\x1a\0")):
                     if len(row) < table.width:
                         row += [""] * (table.width - len(row))
                     yield table.lines_before + reader.line_num, row
         except csv.Error as error:
-            raise InputError(f"line {table.lines_before + reader.line_num}: {error}; is a quote left open?") from None
+            raise InputError(
+                f"line {table.lines_before + lines_read + 1}: {error}; close or remove its quote"
+            ) from None
 
 
 def _conventions(file: TextFile, table: layout.Layout, options: Options, warn: Warn) -> tuple[str, str]:
@@ -73,6 +83,8 @@ def _read(file: TextFile, options: Options, warn: Warn) -> Log:
         table = layout.find(list(islice(stream, layout.MAX_TITLE_LINES)), columns.choices(options.columns))
     order, mark = _conventions(file, table, options, warn)
     zone = options.zone or (times.zone_named(table.zone_name) if table.zone_name else None)
+    if options.zone and table.zone_name:
+        warn(f"{file.path}: its heading says {table.zone_name}, but its times are read as --timezone {options.zone}")
     clock, log = times.TimeReader(order, zone), Log(str(file.path))
     targets = [(column, log.column(role).append) for role, column in table.columns.items()]
     last_s, is_sorted, has_twins, earliest = -1, True, False, (times.LAST_S + 1, 0)
@@ -93,12 +105,16 @@ def _read(file: TextFile, options: Options, warn: Warn) -> Log:
                 raise InputError(
                     f"line {line}: {cell!r} under {column.heading} is not a number; mend or empty it"
                 ) from None
+        if table.unit_index is not None:
+            _apply_unit(log, table, line, row[table.unit_index])
         log.times.append(moment_s)
         if moment_s <= last_s or last_s < 0:
             is_sorted, has_twins = is_sorted and moment_s >= last_s, has_twins or last_s >= 0
             earliest = min(earliest, (moment_s, line))
         last_s = moment_s
 
+    if 2 * clock.bare_dates > len(log.times):
+        raise InputError("its dates have no time of day; give that as 10:00, with the date or in a column of its own")
     if not is_sorted:
         log.sort()
         if clock.met_repeated_hour:
@@ -108,6 +124,14 @@ def _read(file: TextFile, options: Options, warn: Warn) -> Log:
         warn(f"{file.path}: {disagreed} rows repeat a time with another value; the brighter is used")
     _drop_clock_reset(log, earliest[1], warn)
     return log
+
+
+def _apply_unit(log: Log, table: layout.Layout, line: int, unit: str) -> None:
+    lux = log.columns["lux"]
+    if not isnan(lux[-1]):
+        if unit.strip().casefold() not in columns.LUX_UNITS:
+            raise InputError(f"line {line}: the unit {unit[:20]!r} is not one of {', '.join(columns.LUX_UNITS)}")
+        lux[-1] *= columns.LUX_UNITS[unit.strip().casefold()] / table.columns["lux"].scale
 
 
 def _drop_clock_reset(log: Log, line: int, warn: Warn) -> None:

@@ -27,14 +27,14 @@ class TimeError(ValueError):
 
 
 def zone_named(name: str) -> tzinfo:
-    offset = _OFFSET.fullmatch(name.strip())
+    offset = _OFFSET.fullmatch(re.sub("[−–]", "-", name).replace(" ", ""))
     if offset and name.strip() and int(offset[2] or 0) <= 14:
         ahead = timedelta(hours=int(offset[2] or 0), minutes=int(offset[3] or 0))
         return timezone(-ahead if offset[1] == "-" else ahead)
     for known in available_timezones():
         if known.lower() == name.strip().lower():
             return ZoneInfo(known)
-    raise InputError(f"--timezone {name}: not known; give a name such as Europe/Berlin, or an offset such as +01:00")
+    raise InputError(f"the time zone {name} is not known; give --timezone such as Europe/Berlin or +05:30")
 
 
 _cached_zone = lru_cache(64)(zone_named)
@@ -60,11 +60,11 @@ def is_clock(cell: str) -> bool:
 
 def joined(day: str, clock: str) -> str:
     stamp = _STAMP.fullmatch(day.strip())
-    return f"{stamp[1] if stamp else day} {clock.strip()}"
+    return f"{stamp[1] if stamp and ':' in clock else day.strip()} {clock}".strip()
 
 
 @lru_cache(4096)
-def _readings(text: str) -> dict[str, int]:
+def _readings(text: str, given_order: str | None = None) -> dict[str, int]:
     """For each order of day, month and year in which the date exists, its days since 1970."""
     parts = re.findall(r"\d+|[a-z]+", text.lower())
     if len(parts) == 1:
@@ -74,8 +74,10 @@ def _readings(text: str) -> dict[str, int]:
         orders = ("mdy",)
     elif len(parts[0]) > 2:
         orders = ("ymd",)
-    elif "." in text or not parts[1].isdigit():
-        orders = ("dmy",)  # nobody writes the month first with dots
+    elif not parts[1].isdigit():
+        orders = ("dmy",)
+    elif "." in text:
+        orders = (given_order or "dmy",)  # with dots, the day comes first unless the user says otherwise
     elif len(parts[2]) > 2:
         orders = ("dmy", "mdy")
     numbers = [int(part) if part.isdigit() else _MONTHS.index(part[:3]) + 1 for part in parts]
@@ -111,13 +113,14 @@ class DateOrder:
 
     def look_at(self, line: int, cell: str) -> None:
         stamp = _STAMP.fullmatch(cell)
-        readings = _readings(stamp[1]) if stamp and stamp[2] else {}
+        readings = _readings(stamp[1]) if stamp else {}
         if stamp and self._possible & set(readings):
             self._possible &= set(readings)
             if len({readings[order] for order in self._possible}) > 1:
                 self.doubtful = self.doubtful or (line, cell)
             with suppress(TimeError):
-                now = {order: 86400 * days + _seconds_of_day(stamp) for order, days in readings.items()}
+                second = _seconds_of_day(stamp) if stamp[2] else 0
+                now = {order: 86400 * days + second for order, days in readings.items()}
                 steady = {order for order in now if abs(now[order] - self._last.get(order, 0)) <= self._STEADY_S}
                 self._steady |= steady if len(steady) == 1 else set()
                 self._last = now
@@ -135,7 +138,7 @@ class TimeReader:
     def __init__(self, order: str, zone: tzinfo | None) -> None:
         self._order, self._zone = order, zone
         self._offsets: tuple[int, int, int] = (-1, 0, 0)  # a quarter of an hour, and its two offsets
-        self._last_s = self._step_s = 0
+        self._last_s = self._step_s = self.bare_dates = 0
         self._is_second_pass = self.met_repeated_hour = False
 
     def read(self, cell: str) -> int:
@@ -159,14 +162,14 @@ class TimeReader:
         stamp = _STAMP.fullmatch(cell)
         if not stamp:
             raise TimeError("is not a date and time; write it as 2023-09-07T10:00:00Z")
-        readings = _readings(stamp[1])
-        is_fixed = len(stamp[1]) >= 8 and (
-            stamp[1][:4].isdigit() or not stamp[1].replace("/", "").replace("-", "").isdigit()
-        )
+        readings = _readings(stamp[1], self._order)
+        # A year of four digits in front, or a month's name, leaves no order to choose.
+        is_fixed = stamp[1][:4].isdigit() or any(map(str.isalpha, stamp[1]))
         days = readings.get(self._order, next(iter(readings.values()), None) if is_fixed else None)
         if days is None:
             raise TimeError(f"is not a date in the order {self._order}; mend it, or set --date-order")
         # Spreadsheets and some loggers write midnight as the bare date.
+        self.bare_dates += not stamp[2]
         local_s = 86400 * days + (_seconds_of_day(stamp) if stamp[2] else 0)
         if not stamp[6]:
             return self._from_local(local_s)

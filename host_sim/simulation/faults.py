@@ -49,7 +49,7 @@ class Fault:
     """Times of day are in `zone`, or UTC, and come round every day."""
 
     def __init__(self, text: str, zone: tzinfo | None = None) -> None:
-        self.text = text
+        self.text, self.has_applied = text, False
         kind, _, span = text.partition("@")
         if kind not in KINDS:
             raise InputError(f"--fault {text}: no such fault; use one of {', '.join(KINDS)}")
@@ -75,5 +75,6 @@ class Fault:
         if not self._is_active(moment_s):
             self._first = None
             return
+        self.has_applied = True
         self._first = self._first or Inputs(inputs.utc_s, inputs.lux, inputs.meter)
         setattr(inputs, self._input, self._replacement(inputs, self._first))

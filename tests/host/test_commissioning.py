@@ -103,3 +103,20 @@ def test_compare_knows_a_models_own_output(portalux):
         portalux("compare", "site.toml", "--log", "log.csv", "--column", "lux", "--json", "--report", "out.html").out
     )
     assert ranks[0] == {"model": "brichambaut", "rmbe": 0, "rrmse": 0} and len(ranks) == 3 and ranks[1]["rmbe"] < -5
+
+
+def test_compare_allows_for_a_wrong_clock(portalux):
+    def ranks(ahead_s):
+        clear_log(0, 0, 1, ahead_s)
+        found = json.loads(portalux("compare", write_site(), "--log", "log.csv", "--json").out)
+        return {rank["model"]: rank["rrmse"] for rank in found}
+
+    assert ranks(3600) == pytest.approx(ranks(0), abs=0.3)
+
+
+def test_luminance_readings_may_be_rows_of_their_own(portalux):
+    clear_log(0, 0, 1, 0)
+    log = pd.read_csv("log.csv")
+    extra = pd.DataFrame({"time": [f"2027-07-15 {hour}:00:30+00:00" for hour in (10, 11, 12)], "l20": 4500})
+    pd.concat([log, extra]).to_csv("log.csv", index=False)
+    assert "from 3 measured L20 values" in portalux("calibrate", write_site(), "--log", "log.csv").out

@@ -60,6 +60,10 @@ SAME = {
     "zone in the heading": rows("Time (UTC+2),lux", "2023-09-17 12:00", "2023-09-17 12:01", "2023-09-17 15:02"),
     "unix": rows("epoch,lux", *TIMES),
     "unix milliseconds": rows("time,lux", *(1000 * moment for moment in TIMES)),
+    "foot-candles": rows("time,light\nUTC,foot-candles", *ISO, numbers=[lux / 10.7639 for lux in LUX]),
+    "a unit in each row": rows("time,Light,Unit", *ISO, numbers=("52.0005,kLUX", "1234,LUX", "0.25,LUX")),
+    "a spaced offset": rows("Time (UTC − 5),lux", "2023-09-17 05:00", "2023-09-17 05:01", "2023-09-17 08:02"),
+    "a note of two lines": rows("time,lux,note", *ISO, numbers=('52000.5,"wiped\nthe dome"', "1234", "0.25")),
     "duplicates": CLEAN + CLEAN.split("\n", 1)[1],
     "joined files": CLEAN + CLEAN,
     "unsorted": "time,lux\n" + "\n".join(CLEAN.splitlines()[:0:-1]),
@@ -71,6 +75,7 @@ IN_BERLIN = {
     "month names": rows("time,lux", "17-Sep-2023 12:00", "17 September 2023 12:01", '"Sep 17, 2023 15:02"'),
     "two columns": rows("Date,Time,Lux", "17/09/2023,12:00:00", "17/09/2023,12:01:00", "17/09/2023,15:02:00"),
     "time before date": rows("Time,Date,Lux", "12:00,2023-09-17", "12:01,2023-09-17", "15:02,2023-09-17"),
+    "AM and PM apart": rows("Date,Time,AM/PM,Lux", "9/17/2023,12:00,PM", "9/17/2023,12:01,PM", "9/17/2023,3:02,PM"),
     "spreadsheet days": rows("time,lux", "45186.5", "45186.500694", "45186.626389"),
 }
 
@@ -105,6 +110,11 @@ def test_markers_for_missing_values(read, marker):
         (CLEAN.replace("lux", "lux,light"), ("'lux', 'light'", "--column")),
         (CLEAN.replace("lux", "lux (x100)"), ("unit", "--column")),
         (CLEAN.replace("lux", "GHI (Wh/m2)"), ("unit",)),
+        (rows("time,lux,note", *ISO, numbers=('1,"wiped', "2", "3")), ("line 2", "quote")),
+        ("Date (UTC),Hour,Lux\n2023-09-17,10,5\n2023-09-17,11,6", ("no time of day",)),
+        (rows("time,light\nUTC,mV", *ISO), ("unit",)),
+        (rows("time,Solar Rad (W/m2)", *ISO), ("ghi=NAME",)),
+        ("Time (UTC+5.5),lux\n2023-09-17 10:00,5", ("UTC+5.5", "--timezone")),
         ("time,lux\n", ("no table",)),
         (b"PK\x03\x04....", ("save it as CSV",)),
         (gzip.compress(CLEAN.encode(), mtime=0)[:-9], ("cut short",)),
@@ -123,6 +133,12 @@ def test_options_settle_what_is_ambiguous(read):
     assert (log.times[0], log.columns["lux"][0]) == (at(2023, 3, 4, 13, 30), 52000)
     log = read(text, "UTC", columns=["ghi=B"], date_order="dmy", decimal_mark=",")
     assert (log.times[0], log.columns["ghi"][0]) == (at(2023, 4, 3, 10), 52)
+
+
+def test_an_option_outranks_the_convention_for_dots_but_not_a_columns_unit(read):
+    assert read("time,lux\n23.06.21 10:00,5", "UTC", date_order="ymd").times[0] == at(2023, 6, 21, 10)
+    with pytest.raises(InputError, match="is irradiance"):
+        read(rows("time,Solar (W/m2)", *ISO), columns=["Solar"])
 
 
 def test_running_on_through_midnight_settles_the_date_order_aloud(read):

@@ -172,3 +172,11 @@ def test_a_long_report_is_small_and_draws_in_a_browser_with_names_as_text(portal
         for text in ("75-hour level", "Time in each mode", "lux_missing", "synthetic", "&lt;/script&gt;&lt;img")
     )
     assert not re.search(r'(src|href)="http', page)
+
+
+def test_its_own_csv_replays_with_no_meter_and_an_idle_fault_is_mentioned(portalux):
+    portalux("simulate", write_site(), "--csv", "first.csv")
+    outcome = portalux(
+        "simulate", "site.toml", "--log", "first.csv", "--csv", "second.csv", "--fault", "dead@2001-01-01/2001-01-02"
+    )
+    assert read_csv("second.csv") == read_csv("first.csv") and "never came" in outcome.err

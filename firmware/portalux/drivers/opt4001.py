@@ -10,24 +10,19 @@ _FLAGS = const(0x0C)
 _DEVICE_ID = const(0x11)
 _CONTINUOUS_100_MS = const(0x3238)
 _OVERLOAD = const(0x08)
+_PARITY = const(0x6996)  # bit n is the parity of n
 _FULL_SCALE = const(0xFFFFF << 8)
 _NEARLY_FULL = const(0xF0000 << 8)
 
 
-def _parity(bits: int) -> int:
-    bits ^= bits >> 16
-    bits ^= bits >> 8
-    return 0x6996 >> ((bits ^ bits >> 4) & 0xF) & 1
-
-
 def _crc(mantissa: int, exponent: int, counter: int) -> int:
     every = mantissa ^ exponent ^ counter  # the three share their masks' low four bits
-    return (
-        _parity(every)
-        | _parity(every & 0xAAAAA) << 1
-        | _parity(every & 0x88888) << 2
-        | _parity(mantissa & 0x80808) << 3
-    )
+    # The first three masks repeat in every nibble, so one folding serves them all.
+    every ^= every >> 16
+    every ^= every >> 8
+    every ^= every >> 4
+    last = mantissa >> 19 ^ mantissa >> 11 ^ mantissa >> 3
+    return _PARITY >> (every & 0xF) & 1 | (every >> 1 ^ every >> 3) << 1 & 2 | every >> 1 & 4 | (last & 1) << 3
 
 
 class Opt4001(Sensor):
