@@ -15,7 +15,7 @@ _DISAGREES, _NO_DAYLIGHT = alarm_bit("meter_disagrees"), alarm_bit("no_daylight"
 _HIGHEST_LUX = const(250000.0)
 _HIGHEST_L20 = const(200000.0)
 _DAYLIGHT_L20 = const(100.0)
-# what is passed on of lamps and lightning at night
+# At night, lamps and lightning count for no more than these.
 _NIGHT_LUX = const(50.0)
 _NIGHT_L20 = const(10.0)
 _NIGHT_L20_PER_LUX = const(0.04)

@@ -8,7 +8,7 @@ _GRACE_S = const(3)  # a lost reading or two is bridged with the last good one
 _GLOOM = const(10.0)  # times the darkest sky. Measured daylight has stayed below it for 2 hours
 _GLOOM_S = const(6 * 3600)
 _DARK_S = const(120)  # shorter than the hold, so that the lamps have not yet begun to fall
-# both, so that a coarse log is not a frozen sensor
+# It takes both, so that a coarse log is not a frozen sensor.
 _FROZEN_S = const(600)
 _FROZEN_READINGS = const(5)
 _LONGEST_RECOVERY_S = const(900)

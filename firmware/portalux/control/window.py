@@ -18,7 +18,7 @@ _LOWEST_INCIDENCE = const(0.17)
 # Thin cloud can be smooth too, but only ever darker. So believe a bright spell fast and a dim one slowly.
 _RISE = const(0.5)
 _FALL = const(0.05)
-# haze alone moves a clear sky by some percent
+# Haze alone moves a clear sky by some percent, so a small loss is not made up for.
 _CLEAN = const(0.92)
 _MADE_UP_IN_FULL = const(0.85)
 _LAG = const(1.05)  # dirt goes on gathering between clear spells
