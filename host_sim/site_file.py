@@ -43,6 +43,11 @@ def parse(text: str, source: str, board: str | None = None) -> SiteFile:
         raise InputError(f"{source}: {error}") from None
 
 
+def place(site: Table) -> tuple[float, float]:
+    """Latitude and longitude, as `sun_position` takes them."""
+    return site["location"]["latitude"], site["location"]["longitude"]
+
+
 def zone_name(site: Table, zone: Zone) -> str:
     return " + ".join(site["output"][index]["name"] for index in zone.indices)
 

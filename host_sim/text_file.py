@@ -31,7 +31,6 @@ _WESTERN_LETTERS = set("°²³µ×·–—‘’“”€§±\xa0ßàáâãäå�
 class TextFile:
     path: Path
     encoding: str
-    line_count: int
 
     @contextmanager
     def open(self) -> Iterator[TextIO]:
@@ -80,7 +79,7 @@ def survey(path: Path, max_bytes: int, max_lines: int) -> TextFile:
                 except UnicodeDecodeError:
                     encoding = _code_page(chunk)
             chunk = stream.read(_CHUNK_BYTES)
-    return TextFile(path, encoding or "utf-8", max(line_feeds, returns) + 1)
+    return TextFile(path, encoding or "utf-8")
 
 
 def _marked_encoding(path: Path, start: bytes) -> str | None:

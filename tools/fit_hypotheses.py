@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from portalux.control.dome import Dome, new_weights
+from host_sim.models.inclined_sky import PatchSum
 from portalux.control.hypotheses import LEAST_ROUGHNESS
 from portalux.control.roughness import LARGEST_CHANGE, WEIGHT_OF_A_MINUTE
 from portalux.daylight import liang_he, perez
@@ -97,17 +97,12 @@ def roughness_by_kind(rows: Any) -> list[tuple[float, float]]:
 
 def mix(rows: Any) -> tuple[float, ...]:
     """The blend of two standard skies whose light on four walls is nearest to Perez's."""
-    dome, walls = Dome(), [Plane(90, azimuth) for azimuth in (0, 90, 180, 270)]
-    list(dome.build())
-    weights = [new_weights() for _ in walls]
-    for wall, seen in zip(walls, weights):
-        list(dome.view(wall, seen))
+    walls = [Plane(90, azimuth) for azimuth in (0, 90, 180, 270)]
+    patch_sums = [PatchSum(wall) for wall in walls]
     by_sky, wanted = [], []
     for row in rows.iloc[:: max(1, len(rows) // 200)].itertuples():
-        for wall, seen in zip(walls, weights):
-            sums: list[float] = []
-            list(dome.gather(row.sun, STANDARD_SKIES, seen, seen, sums))
-            by_sky.append(np.divide(sums[1::3], sums[0::3]))
+        for wall, patch_sum in zip(walls, patch_sums):
+            by_sky.append([patch_sum(sky, row.sun) for sky in STANDARD_SKIES])
             wanted.append(perez.slope_factor(row.sun, wall, row.clearness, row.brightness))
     unit = np.eye(len(STANDARD_SKIES))
     blends = [share * a + (1 - share) * b for a, b in combinations(unit, 2) for share in np.linspace(0, 1, 11)]

@@ -9,6 +9,7 @@ from unittest.mock import patch
 
 from host_sim.cli import main
 from host_sim.models import inclined_sky, sky_luminance
+from host_sim.models.efficacy import CONSTANT_LM_W
 from host_sim.models.irradiance import Irradiance, extraterrestrial_w_m2
 from portalux.control import hypotheses
 from portalux.control.dome import new_weights
@@ -36,7 +37,7 @@ class AsrcScene(Scene):
         ]
         usual = hypotheses.at_elevation(sun.elevation)
         for share, direct in zip(usual[1::6], usual[3::6]):
-            ghi = min(share * liang_he.yardstick_lux(sun) / 111.4, extraterrestrial_w_m2(sun))
+            ghi = min(share * liang_he.yardstick_lux(sun) / CONSTANT_LM_W, extraterrestrial_w_m2(sun))
             shape = sky_luminance.asrc_cie(Irradiance(sun, ghi, direct * ghi / sun.up, (1 - direct) * ghi))
             values = [shape(*angle) for angle in angles]
             on_level, on_sensor, on_surfaces = (

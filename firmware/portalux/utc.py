@@ -57,3 +57,8 @@ def from_text(text: str) -> int | None:
     if not all(digit in "0123456789" for digit in "".join(parts)):
         return None
     return from_fields(*[int(part) for part in parts])
+
+
+def zone_ahead_s(longitude: float) -> int:
+    """How far the nearest whole-hour zone is ahead of UTC. It says where the portal's day begins."""
+    return 3600 * round(longitude / 15)

@@ -7,6 +7,7 @@ from math import asin, atan2, cos, degrees, exp, hypot, isnan, radians, sin
 from math import log as ln
 from statistics import fmean, linear_regression, median
 
+from host_sim import site_file
 from host_sim.analysis import clear_spells
 from host_sim.analysis.scores import Comparison
 from host_sim.analysis.twilight import clock_from_twilight
@@ -66,7 +67,7 @@ class Calibration:
 
 class _Fitter:
     def __init__(self, site: Table, model: Model) -> None:
-        self._place = site["location"]["latitude"], site["location"]["longitude"]
+        self._place = site_file.place(site)
         self._model = model
         plane = plane_of(site["lux"])
         self._lost_view = max(0.0, 0.5 * (1 + plane.up) - sky_view(plane)) if plane.horizon else 0.0
@@ -181,8 +182,7 @@ def _fit_with(log: Log, site: Table, model: Model, fit: Fit, fit_clock: bool) ->
 
 def calibrate(log: Log, site: Table) -> Calibration:
     location, section = site["location"], site["lux"]
-    place = location["latitude"], location["longitude"]
-    twilight_s = clock_from_twilight(log, *place)
+    twilight_s = clock_from_twilight(log, *site_file.place(site))
     east, north = (section["tilt"] * part(radians(section["azimuth"])) for part in (sin, cos))
     described = Fit(east, north, 0.0, 1 / section["calibration"])
     start = Fit(east, north, twilight_s or 0.0, described.reads)

@@ -8,6 +8,7 @@ from host_sim import site_file
 from host_sim.analysis import year
 from host_sim.simulation.replay import ceiling_lux
 from host_sim.simulation.summary import DESIGN_HOURS
+from portalux import utc
 from portalux.control.scene import Scene
 from portalux.control.zones import zones_of
 from portalux.daylight.sun import Sun, sun_position
@@ -57,10 +58,10 @@ def _zones(site: Table) -> Iterator[str]:
 
 def _day(site: Table, day: int) -> Iterator[tuple[int, Sun]]:
     """From midnight to midnight at the portal."""
-    location = site["location"]
-    midnight_s = year.START_S + 86400 * day - 3600 * round(location["longitude"] / 15)
+    latitude, longitude = site_file.place(site)
+    midnight_s = year.START_S + 86400 * day - utc.zone_ahead_s(longitude)
     for moment_s in range(midnight_s, midnight_s + 86400, _STEP_S):
-        yield moment_s, sun_position(moment_s, location["latitude"], location["longitude"])
+        yield moment_s, sun_position(moment_s, latitude, longitude)
 
 
 def _date(day: int) -> str:

@@ -6,6 +6,7 @@ from math import log as ln
 from math import radians, sqrt
 from statistics import fmean, linear_regression
 
+from host_sim import site_file
 from host_sim.logs.log import Log
 from portalux.control.hypotheses import at_elevation
 from portalux.control.scene import plane_of
@@ -21,7 +22,7 @@ _ROUGHNESS = 0.013  # root mean square about a straight line, in natural logarit
 _STEEPEST_PER_HOUR = 0.3
 _CLEAR_OF_TERRAIN_DEGREES = 4.0
 _DARKEST, _BRIGHTEST = 0.4, 2.5  # against the model: beyond these it is overcast, or not daylight
-_USUAL_SKY_BRIGHTNESS, _LM_W = 0.12, 111.4
+_USUAL_SKY_BRIGHTNESS = 0.12
 _USUAL_LEVEL = at_elevation(40.0)[-5]  # of the clearest kind of sky
 _LIANG_HE = ClearSky("liang-he", 0.0, 0.0)
 
@@ -38,7 +39,7 @@ def cloudless_lux(sun: Sun, plane: Plane, reference: ClearSky = _LIANG_HE) -> fl
     if sun.elevation <= 0:
         return 0.0
     beam, sky = liang_he.beam_lux(sun, perez.air_mass(sun.elevation)), liang_he.skylight_lux(sun)
-    clearness = perez.clearness(beam / _LM_W, sky / _LM_W, radians(90 - sun.elevation))
+    clearness = perez.clearness(beam, sky, radians(90 - sun.elevation))  # a ratio, so lux will do
     ground = liang_he.GROUND_REFLECTANCE * 0.5 * (1 - plane.up) * (beam * sun.up + sky)
     lux = beam * plane.incidence(sun) + sky * perez.slope_factor(sun, plane, clearness, _USUAL_SKY_BRIGHTNESS) + ground
     return _USUAL_LEVEL * lux * reference.yardstick_lux(sun) / (beam * sun.up + sky)
@@ -47,7 +48,7 @@ def cloudless_lux(sun: Sun, plane: Plane, reference: ClearSky = _LIANG_HE) -> fl
 def smooth_spells(log: Log, site: Table, clock_ahead_s: int = 0) -> list[Spell]:
     """Stretches with the sun well up, in which the reading follows the model's shape. Thin cloud can be among them."""
     plane, lux, times = plane_of(site["lux"]), log.columns["lux"], log.times
-    latitude, longitude = site["location"]["latitude"], site["location"]["longitude"]
+    latitude, longitude = site_file.place(site)
     interval_s = log.interval_s()
     length_s = max(_SPELL_S, _FEWEST_ROWS * interval_s)
     spells = []

@@ -6,6 +6,7 @@ from datetime import datetime, timedelta, timezone
 from itertools import groupby
 from math import isnan, radians, sin
 
+from host_sim import site_file
 from host_sim.analysis import clear_spells, twilight
 from host_sim.analysis.scores import Comparison
 from host_sim.errors import InputError
@@ -13,6 +14,7 @@ from host_sim.logs import columns, sources
 from host_sim.logs.log import Log
 from host_sim.models import clear_sky, irradiance, sky_luminance, slope
 from host_sim.models.irradiance import Irradiance
+from portalux import utc
 from portalux.control.scene import plane_of
 from portalux.daylight import liang_he, perez
 from portalux.daylight.plane import Plane
@@ -39,7 +41,7 @@ def compare(log: Log, site: Table, efficacy_model: str) -> Comparison:
 
 
 def _sun(site: Table, moment_s: int) -> Sun:
-    return sun_position(moment_s, site["location"]["latitude"], site["location"]["longitude"])
+    return sun_position(moment_s, *site_file.place(site))
 
 
 def _require(log: Log, *names: str) -> None:
@@ -49,7 +51,7 @@ def _require(log: Log, *names: str) -> None:
 
 def _clear_skies(log: Log, site: Table) -> Comparison:
     result = Comparison("lx")
-    ahead_s = round(twilight.clock_from_twilight(log, site["location"]["latitude"], site["location"]["longitude"]) or 0)
+    ahead_s = round(twilight.clock_from_twilight(log, *site_file.place(site)) or 0)
     if abs(ahead_s) > twilight.NOTICEABLE_S:
         log.times = array("q", (moment_s - ahead_s for moment_s in log.times))
         result.notes.append(
@@ -59,7 +61,7 @@ def _clear_skies(log: Log, site: Table) -> Comparison:
     spells = [one for one, kept in zip(spells, clear_spells.near_the_top([one.ratio for one in spells], 1.15)) if kept]
     rows = [row for spell in spells for row in spell.rows]
     location, plane = site["location"], plane_of(site["lux"])
-    zone = timezone(timedelta(hours=round(location["longitude"] / 15)))
+    zone = timezone(timedelta(seconds=utc.zone_ahead_s(location["longitude"])))
     place = location["latitude"], location["longitude"], location["altitude_m"]
     for row in rows[:: max(1, len(rows) // _MOST_ROWS)]:
         time, sun = datetime.fromtimestamp(log.times[row], zone), _sun(site, log.times[row])

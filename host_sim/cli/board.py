@@ -112,7 +112,7 @@ def pull(
 def _world(site: Table, utc_s: int, lux: float | None) -> World:
     """Steady light, and a luminance meter that agrees with it."""
     if lux is None:
-        sun = sun_position(utc_s, site["location"]["latitude"], site["location"]["longitude"])
+        sun = sun_position(utc_s, *site_file.place(site))
         lux = cloudless_lux(sun, plane_of(site["lux"]))
     return World(utc_s, lux, new_controller(site).step(utc_s, 0, Reading(lux)).l20)
 

@@ -3,31 +3,29 @@
 from array import array
 from math import exp, isnan, pi, radians
 
+from host_sim import site_file
 from host_sim.logs.log import MISSING, Log
 from host_sim.models import efficacy
+from host_sim.models.inclined_sky import PatchSum
 from host_sim.models.irradiance import diffuse_fraction
-from portalux.control.dome import Dome, new_weights
 from portalux.control.scene import plane_of
 from portalux.daylight import liang_he, perez
+from portalux.daylight.clear_sky import TWILIGHT_FALL_PER_DEGREE
 from portalux.daylight.plane import Plane
 from portalux.daylight.sun import Sun, sun_position
 from portalux.hints import Table
 
-_LM_W = 111.4  # only to place the sky in one of Perez's bins
 _LOW_SUN_DEGREES = 5.0
 
 
 def sky_view(plane: Plane) -> float:
     """The share of a plane's view that is sky."""
-    dome, weights = Dome(), new_weights()
-    list(dome.build())
-    list(dome.view(plane, weights))
-    return float(min(1.0, sum(weights) / pi))
+    return float(min(1.0, sum(PatchSum(plane).weights) / pi))
 
 
 def twilight_lux(elevation: float) -> float:
     """Under a clear sky, with the sun on or below the horizon."""
-    return 800.0 * exp(0.9 * min(0.0, elevation))
+    return 800.0 * exp(TWILIGHT_FALL_PER_DEGREE * min(0.0, elevation))
 
 
 class SensorModel:
@@ -47,7 +45,8 @@ class SensorModel:
             return self.view * global_lux + terrain
         beam, diffuse = global_lux * direct_share / max(sun.up, 0.05), global_lux * (1 - direct_share)
         clearness = perez.clearness(beam, diffuse, radians(90 - sun.elevation))
-        brightness = perez.air_mass(sun.elevation) * diffuse / _LM_W / perez.EXTRATERRESTRIAL_W_M2
+        diffuse_w_m2 = diffuse / efficacy.CONSTANT_LM_W  # near enough to place the sky in one of Perez's bins
+        brightness = perez.air_mass(sun.elevation) * diffuse_w_m2 / perez.EXTRATERRESTRIAL_W_M2
         factor = max(0.0, perez.slope_factor(sun, self.plane, clearness, brightness))
         if self.plane.clearance(sun) <= 0:
             beam, factor = 0.0, min(factor, self.open_view)  # the terrain hides the aureole too
@@ -57,7 +56,7 @@ class SensorModel:
 def add_lux(log: Log, site: Table, model: str) -> None:
     """Give an irradiance log a lux column."""
     sensor, to_lm_w = SensorModel(plane_of(site["lux"])), efficacy.MODELS[model]
-    latitude, longitude = site["location"]["latitude"], site["location"]["longitude"]
+    latitude, longitude = site_file.place(site)
     absent = array("f", [MISSING]) * len(log.times)
     lux = log.column("lux")
     for moment_s, ghi, dni, dhi in zip(log.times, *(log.columns.get(name, absent) for name in ("ghi", "dni", "dhi"))):

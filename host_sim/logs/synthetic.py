@@ -3,8 +3,10 @@
 import random
 from datetime import date
 
+from host_sim import site_file
 from host_sim.logs.daylight import SensorModel, twilight_lux
 from host_sim.logs.log import Log
+from portalux import utc
 from portalux.control.scene import plane_of
 from portalux.daylight import liang_he
 from portalux.daylight.sun import sun_position
@@ -22,7 +24,7 @@ def _cover(seed: int, knot: int) -> float:
 
 def weather(site: Table, first_day: date, day_count: int, seed: int) -> Log:
     """Whole days, from midnight to midnight at the portal."""
-    latitude, longitude = site["location"]["latitude"], site["location"]["longitude"]
+    latitude, longitude = site_file.place(site)
     sensor = SensorModel(plane_of(site["lux"]))
     log = Log(f"synthetic weather, seed {seed}", notes=["The weather is synthetic: nothing here was measured."])
     lux = log.column("lux")
@@ -40,7 +42,7 @@ def weather(site: Table, first_day: date, day_count: int, seed: int) -> Log:
             thickness = min(1.0, max(0.0, thickness + chance.gauss(0, 0.03)))
             under_cloud = 0.5 - (0.1 + 0.3 * thickness) * cover * cover
 
-            moment_s = 86400 * day + 60 * minute - 3600 * round(longitude / 15)
+            moment_s = 86400 * day + 60 * minute - utc.zone_ahead_s(longitude)
             sun = sun_position(moment_s, latitude, longitude)
             clear = sky = twilight_lux(sun.elevation)
             if sun.elevation > 0:

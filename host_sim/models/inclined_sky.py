@@ -67,11 +67,11 @@ class PatchSum:
     """The controller's own method, for one plane: a sum over 102 patches of sky."""
 
     def __init__(self, plane: Plane) -> None:
-        self._dome, self._weights = Dome(), new_weights()
+        self._dome, self.weights = Dome(), new_weights()
         list(self._dome.build())
-        list(self._dome.view(plane, self._weights))
+        list(self._dome.view(plane, self.weights))
 
     def __call__(self, sky: int, sun: Sun) -> float:
         sums: list[float] = []
-        list(self._dome.gather(sun, (sky,), self._weights, self._weights, sums))
+        list(self._dome.gather(sun, (sky,), self.weights, self.weights, sums))
         return sums[1] / sums[0]

@@ -49,7 +49,7 @@ class Summary:
     def __init__(self, controller: Controller) -> None:
         self.site = site = controller.site
         self.powers_kw: list[float] = [output["power_kw"] for output in site["output"]]
-        self.ahead_s: int = 3600 * round(site["location"]["longitude"] / 15)  # the portal's own standard time
+        self.ahead_s = utc.zone_ahead_s(site["location"]["longitude"])
         self.rows = self.alarmed_rows = self.first_s = self.last_s = 0
         self.hours: defaultdict[int, Energy] = defaultdict(Energy)
         self.mode_seconds: defaultdict[str, int] = defaultdict(int)

@@ -5,12 +5,11 @@ from math import exp, log, sqrt
 from portalux.control import hypotheses
 from portalux.control.hypothesis_table import SUNLESS_COUNT
 from portalux.control.scene import Scene
-from portalux.daylight.clear_sky import ClearSky
+from portalux.daylight.clear_sky import TWILIGHT_FALL_PER_DEGREE, ClearSky
 from portalux.daylight.sun import Sun, sun_at
 from portalux.hints import Numbers, Slices, const
 
 NIGHT_ELEVATION = -6.0  # the end of civil twilight
-_TWILIGHT_FALL_PER_DEGREE = const(0.9)  # e-folds: from 800 lx at sunset to about 3.5 lx at its end
 _HORIZON_DOUBT_DEGREES = const(2.0)  # this close to the terrain's edge the sensor may be lit or shaded
 _BEAM_FADES_DEGREES = const(4.0)
 _FIRST_STRONG_SUN = const(5)
@@ -63,7 +62,7 @@ class Outlook:
             incidence *= beam
         else:
             at_sunset = clear_sky.yardstick_lux(sun_at(0.0, sun.azimuth, sun.day_of_year))
-            self.yardstick_lux = at_sunset * exp(_TWILIGHT_FALL_PER_DEGREE * sun.elevation)
+            self.yardstick_lux = at_sunset * exp(TWILIGHT_FALL_PER_DEGREE * sun.elevation)
         yield from scene.update_skylight(sun, snow)
         yield
         if clearance <= -_HORIZON_DOUBT_DEGREES or not incidence:

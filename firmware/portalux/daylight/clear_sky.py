@@ -4,6 +4,8 @@ from portalux.daylight.plane import Plane
 from portalux.daylight.sun import Sun
 from portalux.hints import Any
 
+TWILIGHT_FALL_PER_DEGREE = 0.9  # e-folds: from 800 lx at sunset to about 3.5 lx at the end of civil twilight
+
 
 class ClearSky:
     """`model` is "liang-he" or "brichambaut"."""

@@ -10,6 +10,10 @@ _DELAY_S = const(60)
 _LONGEST_EVENT = const(120)
 
 
+def time_text(utc_s: int | None) -> str:
+    return "(no clock)" if utc_s is None else utc.to_text(utc_s)
+
+
 class EventLog:
     """`write(name, function, data)` makes each write, and deals with its failure."""
 
@@ -35,8 +39,7 @@ class EventLog:
             self._add_line(utc_s, "%s, %d more times" % (last[0], last[1]))
 
     def _add_line(self, utc_s: int | None, text: str) -> None:
-        time = "(no clock)" if utc_s is None else utc.to_text(utc_s)
-        self._unsaved += ("%-20s %s\n" % (time, text[:_LONGEST_EVENT])).encode()
+        self._unsaved += ("%-20s %s\n" % (time_text(utc_s), text[:_LONGEST_EVENT])).encode()
         if len(self._unsaved) >= _BATCH_BYTES:
             self._append()
 

@@ -3,8 +3,8 @@
 from binascii import b2a_base64
 
 from portalux.device import minutes, records
-from portalux.device.events import HEADER
-from portalux.device.reports import number, time_text
+from portalux.device.events import HEADER, time_text
+from portalux.device.reports import number
 from portalux.device.segments import Segments, read_part
 from portalux.device.storage import Storage
 from portalux.hints import Lines, const

@@ -6,16 +6,13 @@ from portalux import VERSION, utc
 from portalux.control.status import Status, alarm_names
 from portalux.daylight.sun import sun_position
 from portalux.device.advice import advice
+from portalux.device.events import time_text
 from portalux.hints import Any, Lines, Table
 from portalux.reading import GOOD, SATURATED
 
 
 def number(value: float | None) -> str:
     return "-" if value is None else "%.1f" % value if value < 100 else "%d" % round(value)
-
-
-def time_text(utc_s: int | None) -> str:
-    return "(no clock)" if utc_s is None else utc.to_text(utc_s)
 
 
 def cover(now: Status) -> str:
@@ -95,8 +92,7 @@ def today(device: Any) -> Lines:
         yield "error: the clock has no time; use time set"
         return
     latitude, longitude = controller.site["location"]["latitude"], controller.site["location"]["longitude"]
-    ahead_s = 3600 * round(longitude / 15)  # the day as it runs at the portal
-    midnight_s = now_s - (now_s + ahead_s) % utc.SECONDS_PER_DAY
+    midnight_s = now_s - (now_s + utc.zone_ahead_s(longitude)) % utc.SECONDS_PER_DAY
     yield "time                  elevation  azimuth  clear lux"
     for hour in range(24):
         sun = sun_position(midnight_s + 3600 * hour, latitude, longitude)
