@@ -23,6 +23,7 @@ SITE = site_file.load(HERE / "bench.toml")
 START_S = 1782020660  # 05:44:20 UTC on 21 June 2026: the sun is on the sensor's horizon, which costs the most
 LUX = 20000
 CLOCK_HZ = 125e6
+SETTLING_STEPS = 240  # longer than the hold, and than any event waits to be written
 COMMANDS = "help,status,status json,why,today,config,alarms,counters,journal,journal minutes,selftest,version"
 
 
@@ -76,48 +77,54 @@ def hurry(pico: EmulatedPico) -> None:
     vars(clock)["read"] = read_later
 
 
-def from_inside(steps: int) -> list[bool]:
+def value(pico: EmulatedPico, expression: str) -> Any:
+    return ast.literal_eval(pico.execute(f"print('=', {expression})", 600).rpartition("= ")[2].strip())
+
+
+def settled_free_bytes(pico: EmulatedPico) -> int:
+    """What the controller holds depends on the sun and the light, so every figure is taken under the same."""
+    pico.world.lux, pico.cabinet.clock.offset_s = LUX, START_S - pico.world.utc_s
+    value(pico, f"run_steps({SETTLING_STEPS})")
+    # In a command of its own. The collector takes any word on the C stack for a pointer, and what
+    # the steps leave there keeps a dead object or two alive: 16 bytes one time and 64 the next.
+    return int(value(pico, "board.free_bytes()"))
+
+
+def heap_lost_bytes(pico: EmulatedPico, steps: int) -> int:
+    hurry(pico)
+    before = settled_free_bytes(pico)
+    for block in range(10):
+        pico.world.lux = LUX * (1 + block % 3)
+        value(pico, f"run_steps({steps // 10})")
+    return before - settled_free_bytes(pico)
+
+
+def timed_pico() -> EmulatedPico:
+    """With on_board/timing.py in the place of main.py."""
     pico = new_pico({path: data for path, data in build.all_files(SITE).items() if path != "/main.py"})
     pico.run(0.5)
     pico.execute((HERE / "on_board" / "timing.py").read_text())
+    return pico
 
-    def value(expression: str) -> Any:
-        return ast.literal_eval(pico.execute(f"print('=', {expression})", 600).rpartition("= ")[2].strip())
 
-    def settled_free_bytes() -> int:
-        """What the controller holds depends on the sun and the light, so both figures are taken under the same."""
-        pico.world.lux, pico.cabinet.clock.offset_s = LUX, START_S - pico.world.utc_s
-        return int(value("free_bytes_after(240)"))
-
+def from_inside(steps: int) -> list[bool]:
+    pico = timed_pico()
     day = range(START_S, START_S + 12 * 3600, 3 * 3600)
-    met = [
-        show(
-            "Sun and Liang-He on one plane",
-            max(value(f"sun_and_clear_sky_us({at})") for at in day) / 1000,
-            "ms",
-            most=2.3,
-        ),
-        show(
-            "All of a minute's model work", max(value(f"minute_us({at + 1800})") for at in day) / 1000, "ms", most=150
-        ),
-    ]
-    value("step_us(1.0)")  # past the chips' first readings
-    chips_us, step_us = value("step_us(0.7)")
+    sun_us = max(value(pico, f"sun_and_clear_sky_us({at})") for at in day)
+    met = [show("Sun and Liang-He on one plane", sun_us / 1000, "ms", most=2.3)]
+    minute_us = max(value(pico, f"minute_us({at + 1800})") for at in day)
+    met.append(show("All of a minute's model work", minute_us / 1000, "ms", most=150))
+    value(pico, "step_us(1.0)")  # past the chips' first readings
+    chips_us, step_us = value(pico, "step_us(0.7)")
     met.append(show("A second's control step, at its dearest", step_us / 1000, "ms", most=5))
     show("  and reading the chips before it", chips_us / 1000, "ms")
-    met.append(show("  both together, with a clean window", sum(value("step_us(1.0)")) / 1000, "ms", most=5))
-    quiet_us = value("longest_turn_us(30)")
+    met.append(show("  both together, with a clean window", sum(value(pico, "step_us(1.0)")) / 1000, "ms", most=5))
+    quiet_us = value(pico, "longest_turn_us(30)")
     talk(pico)
-    longest_us = max(quiet_us, value("longest_turn_us(12)"))
+    longest_us = max(quiet_us, value(pico, "longest_turn_us(12)"))
     met.append(show("Longest turn of the loop, flash writes aside", longest_us / 1000, "ms", most=25))
     if steps:
-        hurry(pico)
-        before = settled_free_bytes()
-        for block in range(10):
-            pico.world.lux = LUX * (1 + block % 3)
-            value(f"free_bytes_after({steps // 10})")
-        after = settled_free_bytes()
-        met.append(show(f"Heap lost in {steps:,} more steps", before - after, "B", most=0))
+        met.append(show(f"Heap lost in {steps:,} more steps", heap_lost_bytes(pico, steps), "B", most=0))
     return met
 
 

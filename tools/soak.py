@@ -50,7 +50,7 @@ def held_items(root: object) -> int:
         if id(value) in seen:
             continue
         seen.add(id(value))
-        if isinstance(value, str | bytes):
+        if isinstance(value, str | bytes | bytearray):
             total += len(value)
         elif isinstance(value, list | tuple | set | dict):
             total += len(value)

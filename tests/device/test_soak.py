@@ -15,8 +15,8 @@ def stay_dim(device):
 
 
 def leak(device):
-    device.storage.unsaved_minutes += bytes(20000)
-    device.storage.flush_minutes = lambda: None
+    device.storage.kept = []
+    device.storage.add_minute = lambda record: device.storage.kept.append(record * 20)
 
 
 def forget_to_save(device):

@@ -76,10 +76,8 @@ def longest_turn_us(seconds: int) -> int:
     return longest
 
 
-def free_bytes_after(steps: int) -> int:
-    """With no sleep between the seconds. Saved first, so that both figures are taken with empty batches."""
+def run_steps(steps: int) -> None:
+    """With no sleep between the seconds."""
     for _ in range(steps):
         for _ in device._each_second(1):
             pass
-    device.save()
-    return board.free_bytes()

@@ -48,14 +48,14 @@ def minute_records(storage: Storage, count: int) -> Lines:
     places: list[tuple[str, int]] = []
     for segment in storage.minute_files.numbers()[-2:]:
         path, start = storage.minute_files.path(segment), 0
-        while count > len(storage.unsaved_minutes) // minutes.RECORD_BYTES:
+        while count > len(storage.unsaved_minutes()[1]) // minutes.RECORD_BYTES:
             batch = minutes.batch_at(read_part(path, start, _LONGEST_BATCH), 0)
             if not batch:
                 break
             places = places[-100:] + [(path, start)]
             start += minutes.HEADER_BYTES + len(batch[1]) + minutes.CHECK_BYTES
             yield ""
-    batch = (storage.first_minute, storage.unsaved_minutes)
+    batch = storage.unsaved_minutes()
     while batch:
         for index in range(len(batch[1]) // minutes.RECORD_BYTES - 1, -1, -1)[:count]:
             one = minutes.unpack_record(batch[0], batch[1], index)

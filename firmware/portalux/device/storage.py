@@ -17,8 +17,9 @@ class Storage:
         self.writes = EventLog("modbus", 2, self._write)  # apart, so that a busy master cannot crowd out the alarms
         self._failed: set[str] = set()
         self.utc_s: int | None = None
-        self.unsaved_minutes = b""
-        self.first_minute = 0
+        # Allocated once, so that the free heap does not sink through each hour.
+        self._batch = bytearray(minutes.BATCH_MINUTES * minutes.RECORD_BYTES)
+        self._first_minute = self._minute_count = 0
         self._since_record_s = 60
 
     def has_failed(self) -> bool:
@@ -77,16 +78,21 @@ class Storage:
 
     def add_minute(self, record: bytes) -> None:
         minute = 0 if self.utc_s is None else self.utc_s // 60
-        count = len(self.unsaved_minutes) // minutes.RECORD_BYTES
-        if count >= minutes.BATCH_MINUTES or minute != (self.first_minute and self.first_minute + count):
+        count = self._minute_count
+        if count >= minutes.BATCH_MINUTES or minute != (self._first_minute and self._first_minute + count):
             self.flush_minutes()
-        if not self.unsaved_minutes:
-            self.first_minute = minute
-        self.unsaved_minutes += record
+        if not self._minute_count:
+            self._first_minute = minute
+        start = self._minute_count * minutes.RECORD_BYTES
+        self._batch[start : start + minutes.RECORD_BYTES] = record
+        self._minute_count += 1
         self._since_record_s = 0
 
+    def unsaved_minutes(self) -> tuple[int, bytes]:
+        """The first minute and the records, as `minutes.batch_at` gives them for a saved batch."""
+        return self._first_minute, bytes(self._batch[: self._minute_count * minutes.RECORD_BYTES])
+
     def flush_minutes(self) -> None:
-        if self.unsaved_minutes:
-            batch = minutes.pack_batch(self.first_minute, self.unsaved_minutes)
-            self._write("minutes", self.minute_files.append, batch)
-        self.unsaved_minutes = b""
+        if self._minute_count:
+            self._write("minutes", self.minute_files.append, minutes.pack_batch(*self.unsaved_minutes()))
+        self._minute_count = 0
