@@ -1,7 +1,6 @@
 """The site's clock, lux sensor and meter on their bus, read together once a second."""
 
 from portalux.device.bus import Bus
-from portalux.drivers import fitted
 from portalux.hints import Any, Table, const
 from portalux.reading import ABSENT, GOOD, NOT_YET, STALE, Reading
 
@@ -11,6 +10,8 @@ _RECOVER_EVERY_S = const(3)
 
 class Chips:
     def __init__(self, board: Any, site: Table) -> None:
+        from portalux.drivers import fitted  # needed once, so the board need not keep it
+
         self.bus = Bus(board, site["board"])
         self.clock = fitted.clock(self.bus, site["clock"])
         self._lux = fitted.lux_sensor(self.bus, site["lux"])
