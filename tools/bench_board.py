@@ -4,9 +4,11 @@ python -m tools.bench_board [STEPS]    STEPS is the length of the heap test, 500
 """
 
 import ast
+import random
 import struct
 import sys
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 from host_sim import site_file
@@ -15,35 +17,45 @@ from host_sim.emulator.pico import EmulatedPico
 from host_sim.hardware.cabinet import Cabinet
 from host_sim.hardware.world import World
 from host_sim.link import build
+from portalux.device import records
 from portalux.device.modbus import crc16
 from tools.figures import show
+from tools.step_probe import StepProbe
 
 HERE = Path(__file__).parent
 SITE = site_file.load(HERE / "bench.toml")
 START_S = 1782020660  # 05:44:20 UTC on 21 June 2026: the sun is on the sensor's horizon, which costs the most
 LUX = 20000
+DIRTY = {"window_permille": 700, "snow": "auto", "usage": {}}  # then each reading is weighed twice
 CLOCK_HZ = 125e6
 SETTLING_STEPS = 240  # longer than the hold, and than any event waits to be written
 COMMANDS = "help,status,status json,why,today,config,alarms,counters,journal,journal minutes,selftest,version"
 
 
-def new_pico(files: dict[str, bytes]) -> EmulatedPico:
+def new_pico(without: str = "") -> EmulatedPico:
+    files = build.all_files(SITE) | {records.path_of("state"): records.encode("state", DIRTY)}
+    files.pop(without, None)
     return EmulatedPico(image.find(None), Cabinet(SITE.site, World(START_S, LUX)), files)
 
 
 def from_outside() -> list[bool]:
-    """The firmware exactly as it is flashed."""
-    pico = new_pico(build.all_files(SITE))
+    """The firmware exactly as it is flashed, for a minute of flickering light that brightens."""
+    pico = new_pico()
     pico.run_until(lambda: pico.light() < 0.99, 10)
-    met = [show("From reset to a controlled output", pico.seconds, "s", most=3)]
-    pico.run(1)
-    cycles = pico.mcu.core.cycles
-    pico.run(60)
-    met.append(
-        show("Processor busy, with nobody talking", (pico.mcu.core.cycles - cycles) / 60 / CLOCK_HZ * 100, "%", most=2)
-    )
-    free_bytes = int(pico.command("version")[-1].split()[0])
-    return [*met, show("Free heap after a collection", free_bytes / 1000, "kB", least=90)]
+    start_s, probe = pico.seconds, StepProbe(pico)
+    pico.run(1)  # the end of the start, in which the loop catches up with its seconds
+    cycles, chance = pico.mcu.core.cycles, random.Random(1)
+    for second in range(60):
+        pico.world.lux = LUX * chance.uniform(0.5, 1.5) * 1.02**second
+        pico.run(1)
+    busy = (pico.mcu.core.cycles - cycles) / 60 / CLOCK_HZ
+    return [
+        show("From reset to a controlled output", start_s, "s", most=3),
+        show(f"A second's control step, the longest of {len(probe.steps_s)}", 1000 * max(probe.steps_s), "ms", most=5),
+        show("  reading the chips before it, the median", 1000 * median(probe.chips_s), "ms"),
+        show("Processor busy, with nobody talking", 100 * busy, "%", most=2),
+        show("Free heap after a collection", int(pico.command("version")[-1].split()[0]) / 1000, "kB", least=90),
+    ]
 
 
 def talk(pico: EmulatedPico) -> None:
@@ -99,27 +111,17 @@ def heap_lost_bytes(pico: EmulatedPico, steps: int) -> int:
     return before - settled_free_bytes(pico)
 
 
-def timed_pico() -> EmulatedPico:
+def from_inside(steps: int) -> list[bool]:
     """With on_board/timing.py in the place of main.py."""
-    pico = new_pico({path: data for path, data in build.all_files(SITE).items() if path != "/main.py"})
+    pico = new_pico(without="/main.py")
     pico.run(0.5)
     pico.execute((HERE / "on_board" / "timing.py").read_text())
-    return pico
-
-
-def from_inside(steps: int) -> list[bool]:
-    pico = timed_pico()
     day = range(START_S, START_S + 12 * 3600, 3 * 3600)
     sun_us = max(value(pico, f"sun_and_clear_sky_us({at})") for at in day)
     met = [show("Sun and Liang-He on one plane", sun_us / 1000, "ms", most=2.3)]
     minute_us = max(value(pico, f"minute_us({at + 1800})") for at in day)
     met.append(show("All of a minute's model work", minute_us / 1000, "ms", most=150))
-    value(pico, "step_us(1.0)")  # past the chips' first readings
-    chips_us, step_us = value(pico, "step_us(0.7)")
-    met.append(show("A second's control step, at its dearest", step_us / 1000, "ms", most=5))
-    show("  and reading the chips before it", chips_us / 1000, "ms")
-    met.append(show("  both together, with a clean window", sum(value(pico, "step_us(1.0)")) / 1000, "ms", most=5))
-    quiet_us = value(pico, "longest_turn_us(30)")
+    quiet_us = value(pico, "longest_turn_us(45)")
     talk(pico)
     longest_us = max(quiet_us, value(pico, "longest_turn_us(12)"))
     met.append(show("Longest turn of the loop, flash writes aside", longest_us / 1000, "ms", most=25))

@@ -7,7 +7,6 @@ import archive
 
 archive.mount()
 
-from portalux.control.window import Window
 from portalux.daylight.liang_he import illuminance
 from portalux.daylight.plane import Plane
 from portalux.daylight.sun import sun_position
@@ -50,19 +49,6 @@ def minute_us(utc_s: int) -> int:
     gc.collect()
     board.feed_watchdog()
     return took_us(list, device.controller.prepare(utc_s))
-
-
-def step_us(window: float) -> tuple[int, int]:
-    """The longest of ten: reading the chips, and the step from there to the PWM and the watchdog."""
-    device.controller.window = Window(window)
-    chips, step = 0, 0
-    for _ in range(10):
-        gc.collect()
-        time.sleep_ms(1000)
-        chips = max(chips, took_us(device.chips.read, 1))
-        list(device.controller.prepare(device.chips.utc_s))
-        step = max(step, took_us(device.step, 1))
-    return chips, step
 
 
 def longest_turn_us(seconds: int) -> int:

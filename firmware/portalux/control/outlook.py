@@ -16,6 +16,8 @@ _FIRST_STRONG_SUN = const(5)
 _BRIGHTEST_SPREADS = const(1.25)
 _SENSOR_VARIANCE = const(0.0036)  # 6 %: a cheap sensor's own error must not rule a kind of sky out
 _DARKEST_SHARE = const(0.008)  # of a clear sky; the darkest measured daylight was 0.01
+# Levels are logarithms of lux in whole thousandths: the board works three times as fast in integers.
+_STEPS_PER_E_FOLD = const(1000.0)
 
 # The margin has a fixed part; one standard deviation between the hypotheses, or up to two where the sun
 # can reach the scene and not the sensor; and a part of the visible sky, because a single cloud in the
@@ -40,9 +42,9 @@ class Outlook:
         self.sun_in_cone = False
         self._roughness = roughness
         self._deviations = 1.0
-        # For each way the sky may be: log of the usual reading, the width and weight of its bell,
+        # For each way the sky may be: the centre, width and height of its bell of levels,
         # L20 per lux read, the visible sky's part of that, and whether the sun is hidden.
-        self._cases: list[tuple[float, float, float, float, float, bool]] = []
+        self._cases: list[tuple[int, int, float, float, float, bool]] = []
 
     def work_out(self, scene: Scene, clear_sky: ClearSky) -> Slices:
         if self.is_night:
@@ -94,9 +96,10 @@ class Outlook:
             # Off the level, the reading also varies with how the light is split between sun and sky.
             split = direct_spread * (gain - lux_from_sky) / lux
             variance = spread * spread + split * (split + 2.0 * correlation * spread) + _SENSOR_VARIANCE
-            width = 6.0 * variance
-            weight = prior * odds * width**4 / (len(lux_from_sun) * sqrt(variance))
-            self._cases.append((log(daylight * lux), width, weight, l20 / lux, visible / lux, sunless))
+            width = int(6.0 * _STEPS_PER_E_FOLD * _STEPS_PER_E_FOLD * variance)
+            height = width * sqrt(sqrt(prior * odds / (len(lux_from_sun) * sqrt(variance))))
+            centre = int(_STEPS_PER_E_FOLD * log(daylight * lux))
+            self._cases.append((centre, width, height, l20 / lux, visible / lux, sunless))
         self.cloudless_lux = daylight * lux  # the last kind is the clearest
         self.brightest_l20 = max(self.brightest_l20, l20 * daylight * (1.0 + _BRIGHTEST_SPREADS * spread))
         if not kind and self.sun.elevation > 0.5:
@@ -104,14 +107,14 @@ class Outlook:
 
     def estimate(self, lux: float) -> tuple[float, float, float]:
         """L20, L20 with its margin, and the chance that cloud hides the sun. Not for use at night."""
-        level = log(lux + 0.01)
+        level = int(_STEPS_PER_E_FOLD * log(lux + 0.01))
         total = mean = square = visible = hidden = 0.0
-        for usual, width, weight, ratio, visible_ratio, sunless in self._cases:
+        for centre, width, height, ratio, visible_ratio, sunless in self._cases:
             # Student's t, not a Gaussian: real skies have long tails, and it needs no exponential.
-            miss = level - usual
-            miss = width + miss * miss
-            miss *= miss
-            weight /= miss * miss
+            miss = level - centre
+            weight = height / (width + miss * miss)
+            weight *= weight  # twice, because a power takes the board six times as long
+            weight *= weight
             total += weight
             if sunless:
                 hidden = total  # the sunless cases come first
