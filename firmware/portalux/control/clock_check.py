@@ -1,30 +1,17 @@
 """Whether the clock is to be believed: it must give a time, and daylight must come when the sun is up."""
 
 from portalux.control.health import Latch, lasted_s
-from portalux.control.outlook import Outlook
+from portalux.control.outlook import DAYLIGHT_LUX, Outlook
 from portalux.control.status import alarm_bit
 from portalux.hints import const
 
-DAYLIGHT_LUX = 1000.0  # more than street lamps give
 _STEADY_S = const(240)  # longer than headlights or lightning last
-_TWILIGHT_HEADROOM_LUX = const(5000.0)
-_LOW_SUN_DEGREES = const(10.0)
-_LOW_SUN_GAIN = const(12.0)  # a plane facing a low sun gets up to 5 times what a level one does
 # Daylight that begins with the sun this high clears the clock. The span is well inside what accuses it,
 # so that a clock accused each evening is not cleared each morning.
 _DAWN_DEGREES = (-3.0, 5.0)
 _ACCUSED_FOR_S = const(26 * 3600)
 _JUMP_S = const(300)
 _INVALID, _WRONG = alarm_bit("clock_invalid"), alarm_bit("clock_wrong")
-
-
-def ceiling_lux(outlook: Outlook) -> float:
-    """More light than this cannot be daylight at the time that the clock gives."""
-    if outlook.is_night:
-        return DAYLIGHT_LUX
-    if outlook.sun.elevation < _LOW_SUN_DEGREES:
-        return _TWILIGHT_HEADROOM_LUX + _LOW_SUN_GAIN * outlook.yardstick_lux
-    return 1e9
 
 
 class ClockCheck:
@@ -43,7 +30,7 @@ class ClockCheck:
             if self._utc_s is None or abs(utc_s - self._utc_s - elapsed_s) > _JUMP_S:
                 # A new time is judged afresh, on the daylight seen so far.
                 self._accused_s, self._too_bright_s = 0, self._daylight_s
-            self._too_bright_s = lasted_s(self._too_bright_s, lux is not None and lux > ceiling_lux(outlook), elapsed_s)
+            self._too_bright_s = lasted_s(self._too_bright_s, lux is not None and lux > outlook.ceiling_lux, elapsed_s)
             if self._too_bright_s >= _STEADY_S:
                 self._accused_s = _ACCUSED_FOR_S
             elif self._accused_s:

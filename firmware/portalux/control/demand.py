@@ -1,8 +1,8 @@
 """Decides what to trust, and from that the L20 which the lamps must answer."""
 
-from portalux.control.clock_check import DAYLIGHT_LUX, ClockCheck, ceiling_lux
+from portalux.control.clock_check import ClockCheck
 from portalux.control.health import Latch, SensorHealth, lasted_s
-from portalux.control.outlook import Outlook
+from portalux.control.outlook import DAYLIGHT_LUX, Outlook
 from portalux.control.status import Status, alarm_bit
 from portalux.control.window import Window
 from portalux.hints import Table, const
@@ -89,7 +89,7 @@ class Demand:
         if lux is not None and outlook.is_night:
             l20 = safe_l20 = _NIGHT_L20_PER_LUX * min(lux, _NIGHT_LUX)
         elif lux is not None and not self.lux.is_frozen:
-            lux = min(lux, ceiling_lux(outlook))
+            lux = min(lux, outlook.ceiling_lux)
             l20, safe_l20, hidden = outlook.estimate(lux * gain)
             if gain > 1.0:
                 # More lux can mean less L20, as when it turns bright cloud into sun behind a wall.

@@ -10,6 +10,10 @@ from portalux.daylight.sun import Sun, sun_at
 from portalux.hints import Numbers, Slices, const
 
 NIGHT_ELEVATION = -6.0  # the end of civil twilight
+DAYLIGHT_LUX = 1000.0  # more than street lamps give
+_TWILIGHT_HEADROOM_LUX = const(5000.0)
+_LOW_SUN_DEGREES = const(10.0)
+_LOW_SUN_GAIN = const(12.0)  # a plane facing a low sun gets up to 5 times what a level one does
 _HORIZON_DOUBT_DEGREES = const(2.0)  # this close to the terrain's edge the sensor may be lit or shaded
 _BEAM_FADES_DEGREES = const(4.0)
 _FIRST_STRONG_SUN = const(5)
@@ -37,6 +41,7 @@ class Outlook:
         self.yardstick_lux = 0.0
         self.cloudless_lux = 0.0  # what this sensor usually reads with no cloud
         self.darkest_lux = 0.0  # no sky gives less; 0 while the sun is too low to say
+        self.ceiling_lux = DAYLIGHT_LUX if self.is_night else 1e9  # more cannot be daylight at this time
         self.brightest_l20 = 0.0
         self.sensor_incidence = 0.0  # 0 where the sun does not reach the sensor
         self.sun_in_cone = False
@@ -65,6 +70,8 @@ class Outlook:
         else:
             at_sunset = clear_sky.yardstick_lux(sun_at(0.0, sun.azimuth, sun.day_of_year))
             self.yardstick_lux = at_sunset * exp(TWILIGHT_FALL_PER_DEGREE * sun.elevation)
+        if sun.elevation < _LOW_SUN_DEGREES:
+            self.ceiling_lux = _TWILIGHT_HEADROOM_LUX + _LOW_SUN_GAIN * self.yardstick_lux
         yield from scene.update_skylight(sun, snow)
         yield
         if clearance <= -_HORIZON_DOUBT_DEGREES or not incidence:
@@ -118,8 +125,7 @@ class Outlook:
             total += weight
             if sunless:
                 hidden = total  # the sunless cases come first
-            if visible_ratio:
-                visible += weight * visible_ratio
+            visible += weight * visible_ratio
             weight *= ratio
             mean += weight
             square += weight * ratio

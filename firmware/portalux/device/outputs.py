@@ -17,26 +17,23 @@ def safe_levels(site: Table) -> list[tuple[int, int]]:
 
 class Lamp:
     def __init__(self, board: Any, output: Table, frequency_hz: int) -> None:
-        self._inverted: bool = output["inverted"]
+        self._inversion = _FULL_U16 if output["inverted"] else 0  # XOR with it turns light into duty
         self._light_u16 = _FULL_U16
-        self._pwm = board.pwm(output["pin"], frequency_hz, self._pin_u16())
+        self._pwm = board.pwm(output["pin"], frequency_hz, self._light_u16 ^ self._inversion)
         # Its contact is normally closed: the coil is energised to switch the bank off.
         self._contactor = None if output["contactor_pin"] is None else board.output(output["contactor_pin"], 0)
-
-    def _pin_u16(self) -> int:
-        return _FULL_U16 - self._light_u16 if self._inverted else self._light_u16
 
     def set(self, duty: float) -> None:
         light_u16 = int(duty * 65535.0 + 0.99)  # rounded up, so never below `min_duty`
         if light_u16 != self._light_u16:
             self._light_u16 = light_u16 if light_u16 < _FULL_U16 else _FULL_U16
-            self._pwm.duty_u16(self._pin_u16())
+            self._pwm.duty_u16(self._light_u16 ^ self._inversion)
             if self._contactor:
                 self._contactor.value(0 if light_u16 else 1)
 
     def reads_back(self) -> bool:
         """Whether the PWM unit holds what was asked of it. Both ports round what they report."""
-        return bool(abs(self._pwm.duty_u16() - self._pin_u16()) <= 256)
+        return bool(abs(self._pwm.duty_u16() - (self._light_u16 ^ self._inversion)) <= 256)
 
 
 class Outputs:
