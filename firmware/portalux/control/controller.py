@@ -60,7 +60,7 @@ class Controller:
         self._fire = Latch(10)
         self._peaks = [0.0] * _HOLD_BUCKETS
         self._bucket_s = self._unsampled_s = 0
-        self._sampled: Outlook | None = None
+        self._sample: tuple[float | None, int] | None = None  # the minute's first lux, and the time since the last
         for zone in self.zones:
             zone.restart()
 
@@ -102,10 +102,20 @@ class Controller:
             yield from survey(self.scene, self._latitude, ratios)
             self._worst_ratios.extend(ratios)
         if utc_s is not None and self.needs_preparing(utc_s):
+            self._learn_from_sample()
             sun = sun_position(utc_s, self._latitude, self._longitude)
             outlook = Outlook(sun, self._is_snow(utc_s), self._roughness.value)
             yield from outlook.work_out(self.scene, self.clear_sky)
             self.outlook, self._minute = outlook, utc_s // 60
+
+    def _learn_from_sample(self) -> None:
+        """From the minute that is ending."""
+        if self._sample and self.outlook:
+            lux, elapsed_s = self._sample
+            ratio = lux / self.outlook.cloudless_lux if lux and not self.outlook.is_night else 0.0
+            self.window.sample(ratio, self.outlook, elapsed_s)
+            self._roughness.sample(ratio, elapsed_s)
+        self._sample = None
 
     def needs_preparing(self, utc_s: int | None) -> bool:
         if utc_s is None or not self.outlook:
@@ -140,11 +150,8 @@ class Controller:
         demand.update(status, elapsed_s, lux, meter, outlook, self.window)
 
         self._unsampled_s = min(self._unsampled_s + elapsed_s, 86400)
-        if outlook and outlook is not self._sampled:
-            ratio = demand.trusted_lux / outlook.cloudless_lux if demand.trusted_lux and not outlook.is_night else 0.0
-            self.window.sample(ratio, outlook, self._unsampled_s)
-            self._roughness.sample(ratio, self._unsampled_s)
-            self._sampled, self._unsampled_s = outlook, 0
+        if outlook and not self._sample:
+            self._sample, self._unsampled_s = (demand.trusted_lux, self._unsampled_s), 0
 
         status.held_l20 = self._hold(status.safe_l20, elapsed_s)
         self._light(status, elapsed_s, bool(self._fire.update(_FIRE if fire else 0, elapsed_s)))
@@ -154,7 +161,9 @@ class Controller:
         peaks = self._peaks
         passed, self._bucket_s = divmod(self._bucket_s + elapsed_s, _HOLD_BUCKET_S)
         if passed:
-            self._peaks = peaks = peaks[passed:] + [0.0] * min(passed, _HOLD_BUCKETS)
+            for _ in range(min(passed, _HOLD_BUCKETS)):  # in place: a new list is slow to find room for
+                peaks.pop(0)
+                peaks.append(0.0)
         if l20 > peaks[-1]:
             peaks[-1] = l20
         return max(peaks)

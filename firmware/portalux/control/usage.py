@@ -14,14 +14,16 @@ class Usage:
 
     def add(self, duties: list[float], elapsed_s: int) -> None:
         """Count time spent at these duties. Power is taken as linear in duty."""
-        for index, duty in enumerate(duties):
+        burn_s, powers_w, all_joules = self.burn_s, self._powers_w, self._joules
+        for index in range(len(duties)):  # on the board, twice as fast as `enumerate`
+            duty = duties[index]
             if duty:
-                self.burn_s[index] += elapsed_s
-                joules = self._joules[index] + int(duty * self._powers_w[index] + 0.5) * elapsed_s
+                burn_s[index] += elapsed_s
+                joules = all_joules[index] + int(duty * powers_w[index] + 0.5) * elapsed_s
                 if joules >= 3_600_000:
                     whole, joules = divmod(joules, 3_600_000)
                     self.kwh[index] += whole
-                self._joules[index] = joules
+                all_joules[index] = joules
 
     def watt_hours(self, index: int) -> int:
         return 1000 * self.kwh[index] + self._joules[index] // 3600

@@ -87,16 +87,20 @@ class Zone:
         return level
 
     def _share_out(self, level: float, duties: list[float]) -> None:
-        spare = level - self.least_cd_m2[self._banks_on]
-        at_capacity = level >= self.capacity_cd_m2
-        for place, (index, full, min_duty) in enumerate(self._banks):
-            if place >= self._banks_on:
+        unserved = self._banks_on
+        spare, at_capacity = level - self.least_cd_m2[unserved], level >= self.capacity_cd_m2
+        for index, full, min_duty in self._banks:
+            if unserved <= 0:
                 duties[index] = 0.0
             elif at_capacity:
                 duties[index] = 1.0
+            elif spare <= 0.0:
+                duties[index] = min_duty
             else:
-                duties[index] = min(1.0, min_duty + spare / full) if spare > 0.0 else min_duty
-                spare -= full * (1.0 - min_duty)
+                duty = min_duty + spare / full
+                duties[index] = duty if duty < 1.0 else 1.0
+                spare = (duty - 1.0) * full
+            unserved -= 1
 
 
 def zones_of(site: Table) -> list[Zone]:

@@ -13,7 +13,7 @@ from portalux.reading import SATURATED
 _IDLE_MS = const(80)
 _FAREWELL_MS = const(300)  # for the reply to leave before a restart
 _URGENT_MS = const(400)  # a second's work that is this old has the loop to itself
-_COLLECT_EVERY_S = const(10)  # in a turn of its own, before the heap fills in the middle of a step
+_COLLECT_EVERY_S = const(5)  # in a turn of its own, before the heap fills in the middle of a step
 _SAVE_EVERY_S = const(3600)
 _RETRY_SAVE_S = const(600)
 _FORGIVEN_AFTER_S = const(600)
@@ -118,8 +118,10 @@ class Device:
             self.chips.read(elapsed_s)
             self._sampled = self.board.ticks_ms()
             if self.controller.needs_preparing(self.chips.utc_s):
-                has_garbage = True
                 yield from self.controller.prepare(self.chips.utc_s)
+                yield
+                self.board.collect()  # that work may have left the heap all but full
+                yield
         self.step(elapsed_s)
         yield
         self._keep_journal(elapsed_s)
