@@ -146,3 +146,18 @@ def test_a_late_step_does_not_make_the_clock_look_stopped(board):
         board.interrupt(lambda stall_ms=stall_ms: board.port.spend(stall_ms))
         board.run(8)
     assert "clock_invalid" not in " ".join(board.command("journal"))
+
+
+def test_garbage_is_collected_between_the_minutes_work_and_the_step(board):
+    # Otherwise a real heap can fill in the middle of that step, which then takes three times as long.
+    device, order = board.device(), []
+
+    def note(part, name):
+        method = getattr(part, name)
+        setattr(part, name, lambda *arguments: order.append(name) or method(*arguments))
+
+    note(device.controller, "prepare")
+    note(device.board, "collect")
+    note(device.controller, "step")
+    board.run(60)
+    assert order[order.index("prepare") :][:3] == ["prepare", "collect", "step"]
