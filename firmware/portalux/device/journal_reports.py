@@ -46,9 +46,10 @@ def minute_records(storage: Storage, count: int) -> Lines:
     """The last `count`, newest first; at most today's file and the one before."""
     yield "time                       lux    meter      L20  duty  mode"
     places: list[tuple[str, int]] = []
+    needs_files = count > len(storage.unsaved_minutes()[1]) // minutes.RECORD_BYTES
     for segment in storage.minute_files.numbers()[-2:]:
         path, start = storage.minute_files.path(segment), 0
-        while count > len(storage.unsaved_minutes()[1]) // minutes.RECORD_BYTES:
+        while needs_files:
             batch = minutes.batch_at(read_part(path, start, _LONGEST_BATCH), 0)
             if not batch:
                 break

@@ -113,7 +113,6 @@ class Device:
         yield from self._each_second(0)
 
     def _each_second(self, elapsed_s: int) -> Slices:
-        has_garbage = self.steps % _COLLECT_EVERY_S == 0
         if self.controller:
             self.chips.read(elapsed_s)
             self._sampled = self.board.ticks_ms()
@@ -129,7 +128,7 @@ class Device:
         if self._unsaved_s >= _SAVE_EVERY_S:
             yield
             self.save_state()
-        if has_garbage:
+        if self.steps % _COLLECT_EVERY_S == 1:  # from the first step on
             yield
             self.board.collect()
 
