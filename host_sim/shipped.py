@@ -6,7 +6,7 @@ from pathlib import Path
 
 import portalux
 from host_sim.errors import InputError
-from portalux.hints import Table
+from portalux.hints import PinMap
 
 BOARDS = ("pico", "esp32")
 _HERE = Path(__file__).parent
@@ -24,6 +24,6 @@ def pin_map_path(board: str) -> Path:
 
 
 @cache
-def pin_map(board: str) -> Table:
-    found: Table = runpy.run_path(str(pin_map_path(board)))["PIN_MAP"]
+def pin_map(board: str) -> PinMap:
+    found: PinMap = runpy.run_path(str(pin_map_path(board)))["PIN_MAP"]
     return found

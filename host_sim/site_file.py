@@ -7,7 +7,7 @@ from pathlib import Path
 from host_sim import shipped, text_file
 from host_sim.errors import InputError
 from portalux.control.zones import Zone, zones_of
-from portalux.hints import Table
+from portalux.hints import Site, Table
 from portalux.site import SiteError, validate
 
 MAX_BYTES = 1_000_000
@@ -16,19 +16,27 @@ MAX_BYTES = 1_000_000
 @dataclass(frozen=True)
 class SiteFile:
     given: Table  # as written: this is what a board stores
-    site: Table  # with its defaults
+    site: Site  # with its defaults
 
 
 def load(path: Path, board: str | None = None) -> SiteFile:
     """`board` overrides the default, and must agree with the file if that names one."""
+    return parse(read_text(path), str(path), board)
+
+
+def read_text(path: Path) -> str:
     with text_file.survey(path, MAX_BYTES, MAX_BYTES).open() as file:
-        return parse(file.read(), str(path), board)
+        return _tidied(file.read())
+
+
+def _tidied(text: str) -> str:
+    """Windows tools leave a second mark, no-break spaces or an end-of-file byte behind."""
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\xa0", " ")
 
 
 def parse(text: str, source: str, board: str | None = None) -> SiteFile:
     try:
-        # Windows tools leave a second mark, no-break spaces or an end-of-file byte behind.
-        given = tomllib.loads(text.lstrip("\ufeff").rstrip("\x1a").replace("\xa0", " "))
+        given = tomllib.loads(_tidied(text))
     except ValueError as error:
         cure = "write key = value, with a decimal point in numbers and straight quotes around text"
         raise InputError(f"{source}: {error}; {cure}") from None
@@ -43,20 +51,20 @@ def parse(text: str, source: str, board: str | None = None) -> SiteFile:
         raise InputError(f"{source}: {error}") from None
 
 
-def place(site: Table) -> tuple[float, float]:
+def place(site: Site) -> tuple[float, float]:
     """Latitude and longitude, as `sun_position` takes them."""
     return site["location"]["latitude"], site["location"]["longitude"]
 
 
-def zone_name(site: Table, zone: Zone) -> str:
+def zone_name(site: Site, zone: Zone) -> str:
     return " + ".join(site["output"][index]["name"] for index in zone.indices)
 
 
-def design_cd_m2(site: Table, zone: Zone) -> float:
+def design_cd_m2(site: Site, zone: Zone) -> float:
     return zone.needed_cd_m2(site["portal"]["k"] * site["portal"]["design_l20"], 1.0)
 
 
-def warnings(site: Table) -> list[str]:
+def warnings(site: Site) -> list[str]:
     """What is valid, but unlikely to be meant."""
     found = []
     for zone in zones_of(site):

@@ -1,6 +1,8 @@
 """The classic ESP32 (WROOM or WROVER); the S3 and C3 differ. The validator reads this, on host and board."""
 
-PIN_MAP = {
+from portalux.hints import PinMap
+
+PIN_MAP: PinMap = {
     "name": "esp32",
     "platform": "esp32",
     "outputs": (25, 26, 27, 32, 33, 18, 19, 23),

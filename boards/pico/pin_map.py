@@ -1,6 +1,8 @@
 """Raspberry Pi Pico and Pico W. Numbers are GP numbers. The validator reads this, on the host and on the board."""
 
-PIN_MAP = {
+from portalux.hints import PinMap
+
+PIN_MAP: PinMap = {
     "name": "pico",
     "platform": "rp2",
     "outputs": (6, 7, 8, 9, 10, 11, 12, 13),

@@ -1,7 +1,8 @@
 """The one site validator, for host and board. It refuses a site or returns it with every default filled in."""
 
 from portalux import site_keys as keys
-from portalux.hints import Any, Table
+from portalux.control.status import ALARMS
+from portalux.hints import Any, PinMap, Site, Table
 from portalux.site_pins import assign_pins
 from portalux.utc import days_in_month
 
@@ -10,7 +11,7 @@ class SiteError(ValueError):
     """The message names the key and the cure."""
 
 
-def validate(given: Any, pin_map: Table) -> Table:
+def validate(given: Any, pin_map: PinMap) -> Site:
     """Check a parsed site file against a board's pin map."""
     if not isinstance(given, dict):
         raise SiteError("the site must be a table of keys; start from `portalux init`")
@@ -30,7 +31,7 @@ def validate(given: Any, pin_map: Table) -> Table:
     problem = assign_pins(site, pin_map)
     if problem:
         raise SiteError(problem)
-    return site
+    return site  # type: ignore[return-value]
 
 
 def _sections(given: Any, rows: tuple[Any, ...], name: str) -> list[Table]:
@@ -89,6 +90,10 @@ def _cure(value: Any, row: tuple[Any, ...]) -> str:
         if isinstance(value, str) and 0 < len(value) <= keys.MAX_NAME_LENGTH and _is_printable(value):
             return ""
         return "text in quotes, on one line, of 1 to %d characters" % keys.MAX_NAME_LENGTH
+    if kind == "alarms":
+        if isinstance(value, list) and all(name in ALARMS for name in value):
+            return ""
+        return 'a list of alarms, such as ["window_dirty", "meter_dirty"]'
     if kind == "date":
         return "" if _is_date(value) else 'a month and day in quotes, such as "12-01"'
     if isinstance(value, list) and len(value) <= keys.MAX_HORIZON_POINTS and all(_in_range(v, row) for v in value):

@@ -47,10 +47,13 @@ SECTIONS: dict[str, tuple[Any, ...]] = {
         ("night_cd_m2", "number", 2, 0.5, 20),
         ("interior_cd_m2", "number", None, 0.5, 50),
         ("exit_cd_m2", "number", None, 0.5, 250),
+        ("length_m", "number", None, 10, 60000),
     ),
     "model": (
         ("clear_sky", "choice", "liang-he", ("liang-he", "brichambaut")),
         ("scene_scale", "number", 1, 0.25, 4),
+        ("scene_margin", "number", 1, 1, 4),
+        ("scene_measured", "text", None),
     ),
     "surface": (
         ("name", "text", "surface"),
@@ -91,13 +94,16 @@ SECTIONS: dict[str, tuple[Any, ...]] = {
         ("contactor_pin",) + _PIN,
     ),
     "board": (
-        ("name", "choice", None, ("pico", "esp32")),
+        ("name", "choice", None, ("pico", "esp32", "pico2", "esp32-s3")),
         ("pwm_hz", "whole", 1000, 100, 3000),
         ("sda_pin",) + _PIN,
         ("scl_pin",) + _PIN,
         ("fault_relay_pin",) + _PIN,
         ("led_pin",) + _PIN,
         ("fire_pin",) + _PIN,
+        ("heartbeat_pin",) + _PIN,
+        ("generator_pin",) + _PIN,
+        ("relay_ignores", "alarms", ("lux_saturated", "meter_saturated")),  # bright sun is no reason to send a van
     ),
     "modbus": (
         ("address", "whole", None, 1, 247),

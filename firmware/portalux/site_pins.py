@@ -1,18 +1,21 @@
 """The validator's part that knows pins: defaults from a board's pin map, and what that board cannot do."""
 
-from portalux.hints import Table
+from portalux.hints import PinMap, Table
 
-_INPUTS = ("fire_pin", "rx_pin")
+_INPUTS = ("fire_pin", "generator_pin", "rx_pin")
 
 
-def assign_pins(site: Table, pin_map: Table) -> str:
+def assign_pins(site: Table, pin_map: PinMap) -> str:
     """Fill in the pins that the site leaves out. Returns what is wrong, with its cure, or nothing."""
     board, modbus = site["board"], site["modbus"]
     if board["name"] not in (None, pin_map["name"]):
         return "board.name is %s but the board is %s; change one of them" % (board["name"], pin_map["name"])
     board["name"] = pin_map["name"]
 
-    uses = [("board.", board, key) for key in ("sda_pin", "scl_pin", "fault_relay_pin", "led_pin", "fire_pin")]
+    uses = [
+        ("board.", board, key)
+        for key in ("sda_pin", "scl_pin", "fault_relay_pin", "led_pin", "fire_pin", "heartbeat_pin", "generator_pin")
+    ]
     if modbus["address"]:
         uses += [("modbus.", modbus, key) for key in ("tx_pin", "rx_pin", "de_pin")]
     for index, output in enumerate(site["output"]):
@@ -41,7 +44,7 @@ def assign_pins(site: Table, pin_map: Table) -> str:
     return problem or _shared_pwm(site["output"], pin_map["pwm_repeats_every"])
 
 
-def _why_not(pin: int, key: str, pin_map: Table) -> str:
+def _why_not(pin: int, key: str, pin_map: PinMap) -> str:
     for reason, pins in pin_map["reserved"]:
         if pin in pins:
             return str(reason)
@@ -50,11 +53,11 @@ def _why_not(pin: int, key: str, pin_map: Table) -> str:
     return "" if pin in pin_map["general"] else "is not on the " + str(pin_map["name"])
 
 
-def _pair(section: Table, prefix: str, first: str, second: str, pin_map: Table) -> str:
+def _pair(section: Table, prefix: str, first: str, second: str, pin_map: PinMap) -> str:
     """Find the peripheral that serves both pins, and note its number as `unit`."""
     allowed = []
     for unit, firsts, seconds in pin_map["units"][first]:
-        if firsts is None or (section[first] in firsts and section[second] in seconds):
+        if firsts is None or seconds is None or (section[first] in firsts and section[second] in seconds):
             section["unit"] = unit
             return ""
         allowed.append("%s with %s" % (list(firsts), list(seconds)))

@@ -20,7 +20,7 @@ from portalux.daylight import liang_he
 from portalux.daylight.clear_sky import ClearSky
 from portalux.daylight.plane import Plane
 from portalux.daylight.sun import Sun, sun_position
-from portalux.hints import Table
+from portalux.hints import Site
 
 LEAST_CLEAR_S = 3 * 3600
 _ABOUT_AS_WELL = 0.0007
@@ -66,7 +66,7 @@ class Calibration:
 
 
 class _Fitter:
-    def __init__(self, site: Table, model: Model) -> None:
+    def __init__(self, site: Site, model: Model) -> None:
         self._place = site_file.place(site)
         self._model = model
         plane = plane_of(site["lux"])
@@ -153,12 +153,13 @@ def _too_little(log: Log, clear_s: int, need: str) -> InputError:
     return InputError(f"{log.source}: too little clear sky to calibrate ({clear_s / 3600:.1f} h found); {need}")
 
 
-def _site_with(site: Table, fit: Fit) -> Table:
-    lux = site["lux"] | {"tilt": min(90.0, fit.tilt), "azimuth": fit.azimuth, "calibration": 1 / fit.reads}
+def _site_with(site: Site, fit: Fit) -> Site:
+    lux = site["lux"].copy()
+    lux.update({"tilt": min(90.0, fit.tilt), "azimuth": fit.azimuth, "calibration": 1 / fit.reads})
     return site | {"lux": lux}
 
 
-def _fit_with(log: Log, site: Table, model: Model, fit: Fit, fit_clock: bool) -> tuple[float, Fit, list[Point], int]:
+def _fit_with(log: Log, site: Site, model: Model, fit: Fit, fit_clock: bool) -> tuple[float, Fit, list[Point], int]:
     """The mean miss, the fit, the points behind it, and the seconds of clear sky that they stand for."""
     fitter, lux = _Fitter(site, model), log.columns["lux"]
     # A wrong tilt spreads the clear spells out, so thin cloud is weeded out more strictly as the fit improves.
@@ -180,7 +181,7 @@ def _fit_with(log: Log, site: Table, model: Model, fit: Fit, fit_clock: bool) ->
     return fmean(map(abs, fitter.misses(fit, points))), fit, points, clear_s
 
 
-def calibrate(log: Log, site: Table) -> Calibration:
+def calibrate(log: Log, site: Site) -> Calibration:
     location, section = site["location"], site["lux"]
     twilight_s = clock_from_twilight(log, *site_file.place(site))
     east, north = (section["tilt"] * part(radians(section["azimuth"])) for part in (sin, cos))
@@ -220,7 +221,7 @@ def calibrate(log: Log, site: Table) -> Calibration:
     )
 
 
-def _scene_scale(log: Log, site: Table, fit: Fit) -> tuple[float | None, int | None]:
+def _scene_scale(log: Log, site: Site, fit: Fit) -> tuple[float | None, int | None]:
     """Measured L20 over the estimate from the corrected sensor."""
     if "l20" not in log.columns:
         return None, None

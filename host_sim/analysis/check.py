@@ -12,13 +12,13 @@ from portalux import utc
 from portalux.control.scene import Scene
 from portalux.control.zones import zones_of
 from portalux.daylight.sun import Sun, sun_position
-from portalux.hints import Table
+from portalux.hints import Site
 
 _CLOUD_EDGE_GAIN = 1.3  # bright cloud beside the sun, over a cloudless sky
 _STEP_S = 120
 
 
-def explain(site: Table) -> Iterator[str]:
+def explain(site: Site) -> Iterator[str]:
     portal, samples = site["portal"], list(year.samples(site))
     yield f"{site['name']}: valid, for the {site['board']['name']} board"
     yield "  {speed_kmh:g} km/h: stopping distance {stopping_distance_m:.0f} m, k = {k:g}".format(**portal)
@@ -33,7 +33,7 @@ def explain(site: Table) -> Iterator[str]:
         yield from (f"  {line}" for line in lines)
 
 
-def _l20(site: Table, samples: list[year.Sample]) -> Iterator[str]:
+def _l20(site: Site, samples: list[year.Sample]) -> Iterator[str]:
     design = site["portal"]["design_l20"]
     cloudless = [sample.cloudless_l20 for sample in samples]
     level, over = year.design_level(cloudless), year.HOURS_A_SAMPLE * sum(value > design for value in cloudless)
@@ -48,7 +48,7 @@ def _l20(site: Table, samples: list[year.Sample]) -> Iterator[str]:
     yield f"Under snow the {DESIGN_HOURS}-hour level would be {under_snow:,.0f}."
 
 
-def _zones(site: Table) -> Iterator[str]:
+def _zones(site: Site) -> Iterator[str]:
     yield f"{'zone':<12}{'at':>7}{'night':>7}{'design':>8}{'can give':>10}{'least':>7}  outputs"
     for zone in zones_of(site):
         levels = f"{zone.night_cd_m2:7.1f}{site_file.design_cd_m2(site, zone):8.1f}{zone.capacity_cd_m2:10.1f}"
@@ -56,7 +56,7 @@ def _zones(site: Table) -> Iterator[str]:
         yield f"{zone.kind:<12}{zone.distance_m:5.0f} m{levels}{zone.least_cd_m2[1]:7.1f}  {outputs}"
 
 
-def _day(site: Table, day: int) -> Iterator[tuple[int, Sun]]:
+def _day(site: Site, day: int) -> Iterator[tuple[int, Sun]]:
     """From midnight to midnight at the portal."""
     latitude, longitude = site_file.place(site)
     midnight_s = year.START_S + 86400 * day - utc.zone_ahead_s(longitude)
@@ -72,7 +72,7 @@ def _span(first_s: int, last_s: int) -> str:
     return "-".join(f"{second // 3600 % 24:02d}:{second // 60 % 60:02d}" for second in (first_s, last_s + _STEP_S))
 
 
-def _glare(site: Table) -> Iterator[str]:
+def _glare(site: Site) -> Iterator[str]:
     if not site["portal"]["sky_share"]:
         yield "Never: there is no sky in the cone."
         return
@@ -90,7 +90,7 @@ def _glare(site: Table) -> Iterator[str]:
         yield "Never."
 
 
-def _shade(site: Table) -> Iterator[str]:
+def _shade(site: Site) -> Iterator[str]:
     sensor = Scene(site).sensor
     if not any(height > 0 for height in sensor.horizon):
         yield "Never, as lux.horizon gives no terrain. Enter any that there is: its shade would pass for cloud."
@@ -105,7 +105,7 @@ def _shade(site: Table) -> Iterator[str]:
         yield f"{_date(day)[3:]}  {', '.join(spans) or 'not at all'}"
 
 
-def _saturation(site: Table, samples: list[year.Sample]) -> Iterator[str]:
+def _saturation(site: Site, samples: list[year.Sample]) -> Iterator[str]:
     section = site["lux"]
     ceiling, readings = ceiling_lux(site) * section["calibration"], [sample.cloudless_lux for sample in samples]
     highest = _CLOUD_EDGE_GAIN * max(readings)

@@ -14,7 +14,7 @@ from portalux.daylight import liang_he, perez
 from portalux.daylight.clear_sky import ClearSky
 from portalux.daylight.plane import Plane
 from portalux.daylight.sun import Sun, sun_position
-from portalux.hints import Table
+from portalux.hints import Site
 
 LOWEST_ELEVATION = 10.0
 _SPELL_S, _FEWEST_ROWS = 1800, 4
@@ -45,7 +45,7 @@ def cloudless_lux(sun: Sun, plane: Plane, reference: ClearSky = _LIANG_HE) -> fl
     return _USUAL_LEVEL * lux * reference.yardstick_lux(sun) / (beam * sun.up + sky)
 
 
-def smooth_spells(log: Log, site: Table, clock_ahead_s: int = 0) -> list[Spell]:
+def smooth_spells(log: Log, site: Site, clock_ahead_s: int = 0) -> list[Spell]:
     """Stretches with the sun well up, in which the reading follows the model's shape. Thin cloud can be among them."""
     plane, lux, times = plane_of(site["lux"]), log.columns["lux"], log.times
     latitude, longitude = site_file.place(site)

@@ -19,7 +19,7 @@ from portalux.control.scene import plane_of
 from portalux.daylight import liang_he, perez
 from portalux.daylight.plane import Plane
 from portalux.daylight.sun import Sun, sun_position
-from portalux.hints import Table
+from portalux.hints import Site
 
 _COMPASS = ("n", "ne", "e", "se", "s", "sw", "w", "nw")
 _VERIFIED_ABOVE_DEGREES = 15.0  # by Liang and He
@@ -28,7 +28,7 @@ _USUAL_ALBEDO = 0.2
 _MOST_ROWS = 20_000
 
 
-def compare(log: Log, site: Table, efficacy_model: str) -> Comparison:
+def compare(log: Log, site: Site, efficacy_model: str) -> Comparison:
     if "luminance" in log.columns:
         result = _sky_scans(log, site)
     elif any(columns.PLANE.fullmatch(name) for name in log.columns):
@@ -40,7 +40,7 @@ def compare(log: Log, site: Table, efficacy_model: str) -> Comparison:
     return result
 
 
-def _sun(site: Table, moment_s: int) -> Sun:
+def _sun(site: Site, moment_s: int) -> Sun:
     return sun_position(moment_s, *site_file.place(site))
 
 
@@ -49,7 +49,7 @@ def _require(log: Log, *names: str) -> None:
         raise InputError(f"{log.source}: this comparison also needs {' and '.join(missing)}; add the columns")
 
 
-def _clear_skies(log: Log, site: Table) -> Comparison:
+def _clear_skies(log: Log, site: Site) -> Comparison:
     result = Comparison("lx")
     ahead_s = round(twilight.clock_from_twilight(log, *site_file.place(site)) or 0)
     if abs(ahead_s) > twilight.NOTICEABLE_S:
@@ -76,7 +76,7 @@ def _clear_skies(log: Log, site: Table) -> Comparison:
     return result
 
 
-def _planes(log: Log, site: Table) -> Comparison:
+def _planes(log: Log, site: Site) -> Comparison:
     _require(log, "ghi", "dni", "dhi")
     result, rejected = Comparison("W/m²"), Counter[str]()
     planes = []
@@ -118,7 +118,7 @@ def _clear_irradiance(sun: Sun) -> Irradiance:
     return Irradiance(sun, dni * sun.up + dhi, dni, dhi)
 
 
-def _sky_scans(log: Log, site: Table) -> Comparison:
+def _sky_scans(log: Log, site: Site) -> Comparison:
     _require(log, "azimuth", "elevation")
     has_irradiance = {"ghi", "dni", "dhi"} <= set(log.columns)
     result = Comparison("cd/m²")

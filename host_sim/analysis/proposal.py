@@ -7,7 +7,7 @@ from host_sim.analysis.twilight import NOTICEABLE_S
 from portalux.control.scene import plane_of
 from portalux.daylight.cie_skies import angle_rad
 from portalux.daylight.plane import Plane
-from portalux.hints import Table
+from portalux.hints import Site, Table
 
 # Differences smaller than these are within what haze and the clear-sky model can cause.
 _LEAST_FACTOR, _LEAST_DEGREES = 0.05, 3.0
@@ -26,7 +26,7 @@ def as_json(result: Calibration) -> Table:
     } | {one.model: {"rmbe": round(one.rmbe, 2), "rrmse": round(one.rrmse, 2)} for one in result.comparison.ranked()}
 
 
-def as_lines(result: Calibration, site: Table) -> list[str]:
+def as_lines(result: Calibration, site: Site) -> list[str]:
     fit, section = result.fit, site["lux"]
     minutes = fit.clock_ahead_s / 60
     clock = f"{abs(minutes):.0f} min {'ahead' if minutes > 0 else 'behind'}"

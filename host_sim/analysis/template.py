@@ -8,7 +8,7 @@ from host_sim import site_file
 from host_sim.analysis import cone, year
 from host_sim.errors import InputError
 from portalux.control.zones import share_of_threshold
-from portalux.hints import Table
+from portalux.hints import PortalSection
 from portalux.site import default_k, stopping_distance_m
 
 # Luminous reflectances. A solar albedo would overstate plants threefold, as most of it is infrared.
@@ -127,7 +127,7 @@ def _output(name: str, zone: str, distance_m: float, full_cd_m2: float) -> str:
     )
 
 
-def _outputs(portal: Table, design_l20: float) -> str:
+def _outputs(portal: PortalSection, design_l20: float) -> str:
     text = (
         "\n# full_cd_m2 is the road's luminance from new lamps at full; min_duty is the least that the driver can\n"
         "# dim to. A bright zone has a small second bank for the night. Add power_kw to each for true energy."
@@ -143,6 +143,6 @@ def _outputs(portal: Table, design_l20: float) -> str:
         night_bank = ceil(_MIN_DUTY * full) if _MIN_DUTY * design > 1.5 * portal["night_cd_m2"] else 0
         text += _output(name, zone, distance_m, full - night_bank)
         text += _output(f"{name}-night", zone, distance_m, night_bank) if night_bank else ""
-    for zone in ("interior", "exit"):
-        text += _output(zone, zone, 0, portal[f"{zone}_cd_m2"] / _MAINTENANCE_FACTOR)
+    for zone, level in (("interior", portal["interior_cd_m2"]), ("exit", portal["exit_cd_m2"])):
+        text += _output(zone, zone, 0, level / _MAINTENANCE_FACTOR)
     return text

@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 
 from host_sim.simulation.replay import new_controller
 from host_sim.simulation.summary import DESIGN_HOURS
-from portalux.hints import Table
+from portalux.hints import Site
 
 START_S = int(datetime(2027, 1, 1, tzinfo=UTC).timestamp())  # any common year would do
 _EVERY_DAYS, _EVERY_S = 5, 600
@@ -20,7 +20,7 @@ class Sample:
     brightest_l20: float  # under any sky, bright cloud beside the sun included
 
 
-def samples(site: Table, snow: str = "auto") -> Iterator[Sample]:
+def samples(site: Site, snow: str = "auto") -> Iterator[Sample]:
     controller = new_controller(site)
     controller.snow_setting = snow
     for day in range(2, 365, _EVERY_DAYS):

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from host_sim.cli import board, commission, models, simulate
+from host_sim.cli import board, calibrate, commission, models, simulate
 from host_sim.errors import InputError
 from portalux import VERSION
 
@@ -15,7 +15,7 @@ for command in (
     commission.init,
     commission.check,
     simulate.simulate,
-    commission.calibrate,
+    calibrate.calibrate,
     models.clearsky,
     models.compare,
     board.flash,

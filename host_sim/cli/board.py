@@ -26,7 +26,7 @@ from host_sim.logs import times
 from host_sim.simulation.replay import new_controller
 from portalux.control.scene import plane_of
 from portalux.daylight.sun import sun_position
-from portalux.hints import Table
+from portalux.hints import Site
 from portalux.reading import Reading
 
 PortName = Annotated[
@@ -109,7 +109,7 @@ def pull(
         print(folder / name)
 
 
-def _world(site: Table, utc_s: int, lux: float | None) -> World:
+def _world(site: Site, utc_s: int, lux: float | None) -> World:
     """Steady light, and a luminance meter that agrees with it."""
     if lux is None:
         sun = sun_position(utc_s, *site_file.place(site))

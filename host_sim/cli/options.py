@@ -12,7 +12,7 @@ from host_sim.errors import InputError
 from host_sim.logs import sources, table, times
 from host_sim.logs.log import Log
 from host_sim.models import efficacy
-from portalux.hints import Table
+from portalux import hints
 
 Site = Annotated[Path, typer.Argument(metavar="SITE", help="The site file.", show_default=False)]
 OptionalSite = Annotated[
@@ -57,14 +57,14 @@ def within(option: str, value: float, lowest: float, highest: float) -> float:
     return value
 
 
-def warn_about(site: Table) -> None:
+def warn_about(site: hints.Site) -> None:
     for text in site_file.warnings(site):
         warn(text)
 
 
 def read_log(
     path: Path,
-    site: Table,
+    site: hints.Site,
     timezone: str | None,
     columns: list[str] | None,
     date_order: str | None,

@@ -26,7 +26,7 @@ from host_sim.simulation.replay import new_controller, replay
 from host_sim.simulation.summary import Summary
 from portalux.control.controller import Controller
 from portalux.control.status import Status
-from portalux.hints import Table
+from portalux.hints import Site
 
 _PROGRESS_FROM_ROWS = 40_000
 _FAULT_HELP = f"Inject a fault, as in dead@10:00-12:00. One of: {', '.join(KINDS)}."
@@ -91,7 +91,7 @@ def _crop(log: Log, first: str | None, last: str | None, zone: tzinfo) -> None:
         raise InputError(f"{log.source}: no rows between --from and --to; widen them")
 
 
-def _synthetic(site: Table, first: str | None, last: str | None, seed: int) -> Log:
+def _synthetic(site: Site, first: str | None, last: str | None, seed: int) -> Log:
     days: list[date] = [
         times.moment(text, name, UTC).date() for name, text in (("--from", first), ("--to", last)) if text
     ]

@@ -50,9 +50,9 @@ class EmulatedPico:
 
     def run(self, seconds: float) -> None:
         simulator, board = self._device.simulator, self.cabinet.site["board"]
-        for pin, level in (("sda_pin", True), ("scl_pin", True), ("fire_pin", self.cabinet.fire)):
-            if board[pin] is not None:
-                self.mcu.gpio[board[pin]].set_input_value(level)
+        for pin, level in ((board["sda_pin"], True), (board["scl_pin"], True), (board["fire_pin"], self.cabinet.fire)):
+            if pin is not None:
+                self.mcu.gpio[pin].set_input_value(level)
         self.console.pump()
         self.modbus.pump()
         simulator.clock.create_alarm(simulator.stop).schedule(seconds * 1e9)

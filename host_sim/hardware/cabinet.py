@@ -5,7 +5,7 @@ from math import pi, radians, sin
 from host_sim.hardware import clock_chips, light_chips
 from host_sim.hardware.chip import Chip
 from host_sim.hardware.world import World
-from portalux.hints import Table
+from portalux.hints import Site
 
 SENSING_CHIPS: dict[str, type[light_chips.SensingChip]] = {
     "opt4001": light_chips.Opt4001,
@@ -18,7 +18,7 @@ SENSING_CHIPS: dict[str, type[light_chips.SensingChip]] = {
 
 
 class Cabinet:
-    def __init__(self, site: Table, world: World) -> None:
+    def __init__(self, site: Site, world: World) -> None:
         self.site, self.world = site, world
         lux, meter = site["lux"], site["meter"]
         self.clock = clock_chips.Ds3231(world) if site["clock"]["chip"] == "ds3231" else clock_chips.Pcf8563(world)
@@ -43,7 +43,7 @@ class Cabinet:
     def light(self, output: int, high_share: dict[int, float]) -> float:
         """An output's share of full light, from the share of time that each pin is high. Undriven pins are low."""
         section = self.site["output"][output]
-        if high_share.get(section["contactor_pin"], 0.0):
+        if section["contactor_pin"] is not None and high_share.get(section["contactor_pin"], 0.0):
             return 0.0
         high = high_share.get(section["pin"], 0.0)
         return 1.0 - high if section["inverted"] else high

@@ -1,6 +1,7 @@
 """The files that go onto a board."""
 
 import json
+import re
 import subprocess
 import tempfile
 from binascii import crc32
@@ -17,13 +18,15 @@ from portalux.device.outputs import safe_levels
 
 MAX_SURFACES = 16  # each lengthens the start, which must end well inside the watchdog's 8 s
 MAX_SITE_BYTES = 8000  # parsed, a site takes several times its size of the board's heap
+_HINTS_IMPORT = re.compile(r"^from portalux\.hints import (\([^)]*\)|.*)$", re.MULTILINE)
 
 
 def compile_module(source: Path) -> bytes:
-    """Plain bytecode, which runs on every port. File names and line numbers are left out to save heap."""
+    """Plain bytecode, which runs on every port. File names, line numbers and hints are left out to save heap."""
     with tempfile.TemporaryDirectory() as folder:
-        target = Path(folder, "module.mpy")
-        arguments = ("-O3", "-o", str(target), "-s", "portalux", str(source))
+        stripped, target = Path(folder, source.name), Path(folder, "module.mpy")
+        stripped.write_text(_HINTS_IMPORT.sub("", source.read_text(encoding="utf-8")), encoding="utf-8")
+        arguments = ("-O3", "-o", str(target), "-s", "portalux", str(stripped))
         compiler = mpy_cross.run(*arguments, stderr=subprocess.PIPE, text=True)
         complaint = compiler.communicate()[1]
         if compiler.returncode:

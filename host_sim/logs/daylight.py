@@ -13,7 +13,7 @@ from portalux.daylight import liang_he, perez
 from portalux.daylight.clear_sky import TWILIGHT_FALL_PER_DEGREE
 from portalux.daylight.plane import Plane
 from portalux.daylight.sun import Sun, sun_position
-from portalux.hints import Table
+from portalux.hints import Site
 
 _LOW_SUN_DEGREES = 5.0
 
@@ -53,7 +53,7 @@ class SensorModel:
         return beam * self.plane.incidence(sun) + diffuse * factor * self.view / self.open_view + terrain
 
 
-def add_lux(log: Log, site: Table, model: str) -> None:
+def add_lux(log: Log, site: Site, model: str) -> None:
     """Give an irradiance log a lux column."""
     sensor, to_lm_w = SensorModel(plane_of(site["lux"])), efficacy.MODELS[model]
     latitude, longitude = site_file.place(site)

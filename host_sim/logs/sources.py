@@ -7,7 +7,7 @@ from host_sim import text_file
 from host_sim.errors import InputError, Warn
 from host_sim.logs import daylight, table, weather
 from host_sim.logs.log import MAX_BYTES, MAX_ROWS, Log
-from portalux.hints import Table
+from portalux.hints import Site
 
 _SAME_PLACE_DEGREES = 1.0
 
@@ -18,7 +18,7 @@ def read(path: Path, options: table.Options, warn: Warn) -> Log:
     return weather.read(file, kind) if kind else table.read(file, options, warn)
 
 
-def move_site_to(log: Log, site: Table, warn: Warn) -> None:
+def move_site_to(log: Log, site: Site, warn: Warn) -> None:
     """Daylight from elsewhere comes at the wrong hours, and would only show that the clock check works."""
     if not log.place:
         return
@@ -32,7 +32,7 @@ def move_site_to(log: Log, site: Table, warn: Warn) -> None:
         warn(f"{log.source}: {note}")
 
 
-def ensure_lux(log: Log, site: Table, efficacy_model: str) -> None:
+def ensure_lux(log: Log, site: Site, efficacy_model: str) -> None:
     if "lux" in log.columns:
         return
     if "ghi" not in log.columns and not {"dni", "dhi"} <= set(log.columns):

@@ -10,7 +10,7 @@ from portalux import utc
 from portalux.control.scene import plane_of
 from portalux.daylight import liang_he
 from portalux.daylight.sun import sun_position
-from portalux.hints import Table
+from portalux.hints import Site
 
 DEMO_DAY = date(2026, 6, 21)
 _KNOT_MINUTES = 360  # cloud cover is drawn every six hours, and changes evenly in between
@@ -22,7 +22,7 @@ def _cover(seed: int, knot: int) -> float:
     return min(1.0, max(0.0, random.Random(f"{seed} {knot}").uniform(-0.6, 1.6)))
 
 
-def weather(site: Table, first_day: date, day_count: int, seed: int) -> Log:
+def weather(site: Site, first_day: date, day_count: int, seed: int) -> Log:
     """Whole days, from midnight to midnight at the portal."""
     latitude, longitude = site_file.place(site)
     sensor = SensorModel(plane_of(site["lux"]))

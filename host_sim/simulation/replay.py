@@ -9,7 +9,7 @@ from portalux.control.controller import Controller
 from portalux.control.scene import Scene
 from portalux.control.status import Status
 from portalux.drivers.fitted import driver_class
-from portalux.hints import Table
+from portalux.hints import Site
 from portalux.reading import GOOD, NO_READING, SATURATED, Reading
 from portalux.site_keys import LUX_CHIPS
 
@@ -18,15 +18,15 @@ _SHORTEST_GAP_S = 3600
 _BH1750_DEFAULT_CEILING_LUX = 65535 / 1.2
 
 
-def new_controller(site: Table) -> Controller:
+def new_controller(site: Site) -> Controller:
     return Controller(site, Scene(site, CELLS_KEPT))
 
 
-def ceiling_lux(site: Table) -> float:
+def ceiling_lux(site: Site) -> float:
     return float(driver_class(site["lux"]["chip"]).CEILING * site["lux"]["optical_factor"])
 
 
-def _ceilings(site: Table) -> frozenset[int]:
+def _ceilings(site: Site) -> frozenset[int]:
     """A log has no status column, but a flat top at some chip's ceiling speaks for itself."""
     bare = [driver_class(chip).CEILING for chip in LUX_CHIPS] + [_BH1750_DEFAULT_CEILING_LUX, 65535]
     return frozenset(int(lux) + step for lux in (*bare, ceiling_lux(site)) for step in (-1, 0, 1))

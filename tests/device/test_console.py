@@ -111,4 +111,4 @@ def test_fuzzed_input(board):
 
 def test_each_alarm_has_its_own_advice():
     assert len({advice(name) for name in ALARMS}) == len(ALARMS)
-    assert "fire" in advice("fire") and "daylight" in advice(ALARMS[-1])
+    assert "fire" in advice("fire") and "daylight" in advice("no_daylight")

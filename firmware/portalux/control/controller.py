@@ -1,56 +1,47 @@
 """The controller: given the time and the readings, it returns the status and the duties in it."""
 
-from math import pow
-
 from portalux.control.clock_check import ClockCheck
 from portalux.control.demand import Demand
 from portalux.control.health import Latch
+from portalux.control.lighting import Lighting
 from portalux.control.outlook import Outlook
+from portalux.control.override import LONGEST_OVERRIDE_MINUTES as LONGEST_OVERRIDE_MINUTES
+from portalux.control.override import Override
 from portalux.control.roughness import Roughness
 from portalux.control.scene import Scene
+from portalux.control.snow import SNOW_SETTINGS as SNOW_SETTINGS
+from portalux.control.snow import Snow
 from portalux.control.status import Status, alarm_bit
-from portalux.control.usage import Usage
 from portalux.control.window import Window
-from portalux.control.zones import FALL_PER_MINUTE, zones_of
 from portalux.daylight.clear_sky import ClearSky
 from portalux.daylight.sun import sun_position
-from portalux.hints import Slices, Table, const
+from portalux.hints import Learned, Site, Slices, const
 from portalux.reading import Reading
-from portalux.utc import to_fields
 
-LONGEST_OVERRIDE_MINUTES = 720
-SNOW_SETTINGS = ("auto", "on", "off")
 # The lamps answer the highest L20 of the last 150 to 180 s, so that they do not hunt under broken cloud.
 _HOLD_BUCKETS = const(6)
 _HOLD_BUCKET_S = const(30)
-_FALL_PER_SECOND = pow(FALL_PER_MINUTE, 1 / 60)
-_FIRE, _OVERRIDE_DIM = alarm_bit("fire"), alarm_bit("override_dim")
+_FIRE = alarm_bit("fire")
 
 
 class Controller:
     """`site` comes from `portalux.site.validate`. Pass a `scene` to give it a larger memory than the board's."""
 
-    def __init__(self, site: Table, scene: Scene | None = None) -> None:
+    def __init__(self, site: Site, scene: Scene | None = None) -> None:
         self.site = site
         location = site["location"]
         self._latitude, self._longitude = location["latitude"], location["longitude"]
         self.scene = scene or Scene(site)
         self.clear_sky = ClearSky(site["model"]["clear_sky"], self._latitude, location["altitude_m"])
-        self.zones = zones_of(site)
+        self.manual = Override()
+        self.snow = Snow(site["snow"])
+        self.lighting = Lighting(site, self.manual)
+        self.zones, self.usage = self.lighting.zones, self.lighting.usage
         self.window = Window()
-        self.usage = Usage(site)
         self.status = Status([output["name"] for output in site["output"]])
-        self.snow_setting = "auto"
-        self.override_share = 0.0
-        self.override_s = 0
-        self._override_may_dim = False
-        self._override_alarm = 0  # once raised it lasts as long as the override, whatever the clouds do
         self.outlook: Outlook | None = None
         self._worst_ratios: list[float] = []
         self._minute: int | None = None
-        self._snow_dates: tuple[str, str] = (site["snow"]["from"], site["snow"]["to"])
-        self._snow_day: int | None = None
-        self._snow_season = False
         self.restart()
 
     def restart(self) -> None:
@@ -61,34 +52,53 @@ class Controller:
         self._peaks = [0.0] * _HOLD_BUCKETS
         self._bucket_s = self._unsampled_s = 0
         self._sample: tuple[float | None, int] | None = None  # the minute's first lux, and the time since the last
-        for zone in self.zones:
-            zone.restart()
+        self.lighting.restart()
 
-    def override(self, share: float, minutes: int, may_dim: bool = True) -> None:
+    def override(self, share: float, minutes: int, may_dim: bool = True, source: str = "console") -> None:
         """Hold every zone at a share of full light for a time; 0 minutes ends it. Never darker than night level."""
-        if not (0.0 <= share <= 1.0 and 0 <= minutes <= LONGEST_OVERRIDE_MINUTES):
-            raise ValueError("an override is 0 to 100 %% for up to %d minutes" % LONGEST_OVERRIDE_MINUTES)
-        self.override_share, self.override_s, self._override_may_dim = share, 60 * minutes, may_dim
-        self._override_alarm = 0
+        self.manual.begin(share, minutes, may_dim, source)
+
+    @property
+    def override_share(self) -> float:
+        return self.manual.share
+
+    @override_share.setter
+    def override_share(self, share: float) -> None:
+        self.manual.share = share
+
+    @property
+    def override_s(self) -> int:
+        return self.manual.left_s
+
+    @override_s.setter
+    def override_s(self, left_s: int) -> None:
+        self.manual.left_s = left_s
+
+    @property
+    def snow_setting(self) -> str:
+        return self.snow.setting
+
+    @snow_setting.setter
+    def snow_setting(self, setting: str) -> None:
+        self.snow.set(setting, "console")
 
     def clock_was_set(self) -> None:
         self.demand.clock = ClockCheck()
 
-    def learned(self) -> Table:
+    def learned(self) -> Learned:
         """What is worth keeping through a restart. An override is not: it must always expire."""
-        window = round(1000 * self.window.transmission)
-        doubt = self.demand.doubts_meter()
-        return {
-            "window_permille": window,
-            "snow": self.snow_setting,
-            "usage": self.usage.saved(),
-            "meter_doubted": doubt,
-        }
+        learned: Learned = self.lighting.learned()  # type: ignore[assignment]
+        learned["window_permille"] = round(1000 * self.window.transmission)
+        learned["meter_doubted"] = self.demand.doubts_meter()
+        snow = self.snow
+        learned["snow"], learned["snow_source"], learned["snow_off_s"] = snow.setting, snow.source, snow.off_s
+        return learned
 
-    def restore(self, learned: Table) -> None:
+    def restore(self, learned: Learned) -> None:
+        self.lighting.restore(learned)
         self.window = Window(learned["window_permille"] / 1000)
-        self.snow_setting = learned["snow"]
-        self.usage.restore(learned["usage"])
+        self.snow.set(learned["snow"], learned.get("snow_source", "console"))
+        self.snow.off_s = learned.get("snow_off_s", self.snow.off_s)
         if learned.get("meter_doubted"):
             self.demand.doubt_meter()
 
@@ -104,7 +114,7 @@ class Controller:
         if utc_s is not None and self.needs_preparing(utc_s):
             self._learn_from_sample()
             sun = sun_position(utc_s, self._latitude, self._longitude)
-            outlook = Outlook(sun, self._is_snow(utc_s), self._roughness.value)
+            outlook = Outlook(sun, self.snow.lies(utc_s), self._roughness.value)
             yield from outlook.work_out(self.scene, self.clear_sky)
             self.outlook, self._minute = outlook, utc_s // 60
 
@@ -120,33 +130,28 @@ class Controller:
     def needs_preparing(self, utc_s: int | None) -> bool:
         if utc_s is None or not self.outlook:
             return utc_s is not None or not self._worst_ratios
-        return utc_s // 60 != self._minute or self.outlook.snow != self._is_snow(utc_s)
-
-    def _is_snow(self, utc_s: int | None) -> bool:
-        first, last = self._snow_dates
-        if self.snow_setting != "auto" or not first:
-            return self.snow_setting == "on"
-        if utc_s is None:
-            return True  # the date is not known, so the brighter answer
-        if utc_s // 86400 != self._snow_day:
-            self._snow_day = utc_s // 86400
-            today = "%02d-%02d" % to_fields(utc_s)[1:3]
-            self._snow_season = first <= today <= last if first <= last else not last < today < first
-        return self._snow_season
+        return utc_s // 60 != self._minute or self.outlook.snow != self.snow.lies(utc_s)
 
     def step(
-        self, utc_s: int | None, elapsed_s: int, lux: Reading, meter: Reading | None = None, fire: bool = False
+        self,
+        utc_s: int | None,
+        elapsed_s: int,
+        lux: Reading,
+        meter: Reading | None = None,
+        fire: bool = False,
+        inside: Reading | None = None,
+        generator: bool = False,
     ) -> Status:
-        """Act on new readings, taken `elapsed_s` after the last. `meter` is None where none is fitted."""
+        """Act on new readings, taken `elapsed_s` after the last. `meter` and `inside` are None where none is fitted."""
         if self.needs_preparing(utc_s):
             for _ in self.prepare(utc_s):
                 pass
         status, demand = self.status, self.demand
         outlook = None if utc_s is None else self.outlook
-        self.usage.add(status.duties, elapsed_s)
+        self.snow.pass_time(elapsed_s)
         status.utc_s, status.lux, status.meter_l20 = utc_s, lux.value, meter.value if meter else None
         status.clear_lux = outlook.clear_lux if outlook else None
-        status.snow = outlook.snow if outlook and not demand.clock.alarm else self._is_snow(None)
+        status.snow = outlook.snow if outlook and not demand.clock.alarm else self.snow.lies(None)
         demand.update(status, elapsed_s, lux, meter, outlook, self.window)
 
         self._unsampled_s = min(self._unsampled_s + elapsed_s, 86400)
@@ -154,7 +159,16 @@ class Controller:
             self._sample, self._unsampled_s = (demand.trusted_lux, self._unsampled_s), 0
 
         status.held_l20 = self._hold(status.safe_l20, elapsed_s)
-        self._light(status, elapsed_s, bool(self._fire.update(_FIRE if fire else 0, elapsed_s)))
+        status.needs_full = status.glare or status.mode == "safe"
+        manual = self.manual
+        if manual.left_s:
+            manual.left_s = max(0, manual.left_s - elapsed_s)
+        if self._fire.update(_FIRE if fire else 0, elapsed_s):
+            status.mode, status.needs_full = "emergency", True
+            status.alarms |= _FIRE
+        elif manual.left_s:
+            status.mode = "manual"
+        self.lighting.drive(status, elapsed_s, inside, generator)
         return status
 
     def _hold(self, l20: float, elapsed_s: int) -> float:
@@ -167,30 +181,3 @@ class Controller:
         if l20 > peaks[-1]:
             peaks[-1] = l20
         return max(peaks)
-
-    def _light(self, status: Status, elapsed_s: int, fire: bool) -> None:
-        portal = self.site["portal"]
-        threshold = portal["k"] * status.held_l20
-        # The inner zones reach their day level as the threshold passes the interior's.
-        night, day = portal["night_cd_m2"], portal["interior_cd_m2"]
-        daytime = 1.0 if threshold > day else 0.0 if threshold <= night else (threshold - night) / (day - night)
-        full = fire or status.glare or status.mode == "safe"
-        fall = _FALL_PER_SECOND if elapsed_s == 1 else pow(FALL_PER_MINUTE, min(elapsed_s, 3600) / 60)
-        if self.override_s:
-            self.override_s = max(0, self.override_s - elapsed_s)
-        if fire:
-            status.mode = "emergency"
-            status.alarms |= _FIRE
-        elif self.override_s:
-            status.mode = "manual"
-        for zone in self.zones:
-            needed = zone.capacity_cd_m2 if full else zone.needed_cd_m2(threshold, daytime)
-            if status.mode == "manual":
-                wanted = max(self.override_share * zone.capacity_cd_m2, night)
-                if wanted >= min(needed, zone.capacity_cd_m2):
-                    needed = wanted
-                elif self._override_may_dim:
-                    needed = wanted
-                    self._override_alarm = _OVERRIDE_DIM
-                status.alarms |= self._override_alarm
-            zone.drive(needed, elapsed_s, fall, status.duties)

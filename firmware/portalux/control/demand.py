@@ -5,7 +5,7 @@ from portalux.control.health import Latch, SensorHealth, lasted_s
 from portalux.control.outlook import DAYLIGHT_LUX, Outlook
 from portalux.control.status import Status, alarm_bit
 from portalux.control.window import Window
-from portalux.hints import Table, const
+from portalux.hints import Site, const
 from portalux.reading import Reading
 
 _LUX_ALARMS = [alarm_bit("lux_" + name) for name in ("missing", "absurd", "saturated", "frozen", "covered", "zero")]
@@ -39,7 +39,7 @@ _SKY_MEMORY_S = const(600)
 class Demand:
     """Each `update` fills in the status from `mode` to `safe_l20`."""
 
-    def __init__(self, site: Table, worst_ratios: list[float]) -> None:
+    def __init__(self, site: Site, worst_ratios: list[float]) -> None:
         self._calibration: float = site["lux"]["calibration"]
         self._design_l20: float = site["portal"]["design_l20"]
         self._worst_ratios = worst_ratios

@@ -7,7 +7,7 @@ from portalux.control.hypothesis_table import MIXES, STANDARD_SKIES
 from portalux.daylight import cie_skies
 from portalux.daylight.plane import Plane
 from portalux.daylight.sun import Sun, direction, sun_at
-from portalux.hints import Numbers, Slices, Table, const
+from portalux.hints import Numbers, PlaneKeys, Site, Slices, const
 
 _COS_CONE = cos(radians(10.3))  # half the cone, and half the sun's disc
 _SHADOW_CROSSING_DEGREES = const(6.0)  # a terrain shadow takes this much of the sun's height to cross a surface
@@ -17,14 +17,14 @@ _CELL_HEIGHT_DEGREES = const(1.5)
 _CELL_WIDTH_DEGREES = const(2.0)
 
 
-def plane_of(section: Table) -> Plane:
+def plane_of(section: PlaneKeys) -> Plane:
     return Plane(section["tilt"], section["azimuth"], section["horizon"])
 
 
 class Cover:
     """The scene's reflectances, bare or under snow."""
 
-    def __init__(self, site: Table, snow_reflectance: float) -> None:
+    def __init__(self, site: Site, snow_reflectance: float) -> None:
         surfaces = site["surface"]
         reflectances = [max(one["reflectance"], snow_reflectance if one["holds_snow"] else 0.0) for one in surfaces]
         scale = site["model"]["scene_scale"] / pi
@@ -48,7 +48,7 @@ class Cover:
 class Scene:
     """Run `build()` to its end before anything else. `cells_kept` bounds the memory of past skylight."""
 
-    def __init__(self, site: Table, cells_kept: int = 1) -> None:
+    def __init__(self, site: Site, cells_kept: int = 1) -> None:
         portal = site["portal"]
         self.sensor = plane_of(site["lux"])
         self.surfaces = [plane_of(surface) for surface in site["surface"]]

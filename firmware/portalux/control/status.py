@@ -26,6 +26,11 @@ ALARMS = (
     "crash_loop",
     "bus_stuck",
     "no_daylight",
+    "meter_dirty",
+    "lamps_dim",
+    "inside_fault",
+    "lux_low",
+    "generator",
 )
 
 
@@ -54,6 +59,7 @@ class Status:
         self.mode = "safe"
         self.alarms = 0
         self.glare = False
+        self.needs_full = True  # for glare, for a fire, or because nothing is known
         self.snow = False
         self.duties = [1.0] * len(output_names)
 

@@ -2,14 +2,14 @@
 
 from math import pow
 
-from portalux.hints import Table, const
+from portalux.hints import PortalSection, Site, const
 
 FALL_PER_MINUTE = 0.55  # the promise is a half; this leaves room for rounding and a late step
 _DROP_BELOW = const(0.9)  # a bank goes off when the others can do its work with this much to spare
 _SETTLE_S = const(60)
 
 
-def share_of_threshold(portal: Table, zone: str, distance_m: float) -> float:
+def share_of_threshold(portal: PortalSection, zone: str, distance_m: float) -> float:
     """A zone's level over Lth, at a distance from that zone's start."""
     if zone == "threshold":
         # Level through the first half of the stopping distance, then straight down to 0.4.
@@ -22,7 +22,7 @@ def share_of_threshold(portal: Table, zone: str, distance_m: float) -> float:
 class Zone:
     """The outputs that light one stretch of road. They are its banks, and come on smallest first."""
 
-    def __init__(self, site: Table, indices: list[int]) -> None:
+    def __init__(self, site: Site, indices: list[int]) -> None:
         portal, outputs = site["portal"], site["output"]
         self.indices = [index for _, index in sorted([(outputs[index]["full_cd_m2"], index) for index in indices])]
         self.kind: str = outputs[indices[0]]["zone"]
@@ -103,7 +103,7 @@ class Zone:
             unserved -= 1
 
 
-def zones_of(site: Table) -> list[Zone]:
+def zones_of(site: Site) -> list[Zone]:
     """Outputs with the same zone and distance are banks of one."""
     places = [(output["zone"], output["distance_m"]) for output in site["output"]]
     return [

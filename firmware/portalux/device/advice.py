@@ -22,7 +22,12 @@ There is no valid site. Run portalux flash.
 The filesystem is full or damaged. Run portalux pull, then flash again.
 The firmware keeps crashing. Read the journal, then reboot or flash again.
 An I2C line is held low. Look for a short or water in the cable.
-No clock, and no daylight for 20 hours. Set the time; uncover the sensor."""
+No clock, and no daylight for 20 hours. Set the time; uncover the sensor.
+The luminance meter reads low. Clean and aim it, then use cleaned meter.
+The inside sensor finds too little light. Check that zone's lamps and drivers.
+The inside sensor is silent, frozen or implausible. Check it and its cable.
+Clear days read far too low. Uncover the lux sensor; check optical_factor.
+The generator contact is open, so some outputs are shed. Check the supply."""
 
 
 def advice(alarm: str) -> str:

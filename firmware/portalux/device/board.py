@@ -8,7 +8,7 @@ import time
 import machine
 import vfs
 
-from portalux.hints import Any, Table, const
+from portalux.hints import Any, BoardSection, ModbusSection, const
 
 _WATCHDOG_MS = const(8000)  # the RP2040's limit is 8388
 _I2C_HZ = const(100_000)  # slow, for the cable to the sensor
@@ -86,11 +86,11 @@ class Board:
         """Given no duty, the ESP32 would start at 50 %. Never call `deinit`: it freezes the pin at either level."""
         return machine.PWM(machine.Pin(pin), freq=frequency_hz, duty_u16=duty_u16)
 
-    def i2c(self, section: Table) -> Any:
+    def i2c(self, section: BoardSection) -> Any:
         sda, scl = machine.Pin(section["sda_pin"]), machine.Pin(section["scl_pin"])
         return machine.I2C(section["unit"], sda=sda, scl=scl, freq=_I2C_HZ, timeout=_I2C_TIMEOUT_US)
 
-    def uart(self, section: Table) -> Any:
+    def uart(self, section: ModbusSection) -> Any:
         parity = {"even": 0, "odd": 1, "none": None}[section["parity"]]
         uart: Any = machine.UART  # the two ports' stubs disagree about its arguments
         return uart(

@@ -1,6 +1,6 @@
 """The I2C bus, and the way to free it when a chip holds a line low."""
 
-from portalux.hints import Any, Table, const
+from portalux.hints import Any, BoardSection, const
 
 _TIMED_OUT = (110, 116)  # ETIMEDOUT, as the two ports number it
 _HALF_CLOCK_US = const(5)
@@ -9,7 +9,7 @@ _HALF_CLOCK_US = const(5)
 class Bus:
     """Has the methods of `machine.I2C` that the drivers use."""
 
-    def __init__(self, board: Any, section: Table) -> None:
+    def __init__(self, board: Any, section: BoardSection) -> None:
         self._board, self._section = board, section
         self._i2c: Any = None
         self.is_stuck = False

@@ -1,7 +1,7 @@
 """The site's clock, lux sensor and meter on their bus, read together once a second."""
 
 from portalux.device.bus import Bus
-from portalux.hints import Any, Table, const
+from portalux.hints import Any, Site, const
 from portalux.reading import ABSENT, GOOD, NOT_YET, STALE, Reading
 
 _COAST_READS = const(3)  # a clock that misses or repeats this many readings is bridged
@@ -9,7 +9,7 @@ _RECOVER_EVERY_S = const(3)
 
 
 class Chips:
-    def __init__(self, board: Any, site: Table) -> None:
+    def __init__(self, board: Any, site: Site) -> None:
         from portalux.drivers import fitted  # needed once, so the board need not keep it
 
         self.bus = Bus(board, site["board"])

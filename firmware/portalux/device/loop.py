@@ -7,7 +7,7 @@ from portalux.device.console import Console
 from portalux.device.resets import CRASH_LOOP, Resets
 from portalux.device.storage import Storage
 from portalux.drivers.sensor import LEAST_INTERVAL_MS
-from portalux.hints import Any, Slices, Table, const
+from portalux.hints import Any, Site, Slices, const
 from portalux.reading import SATURATED
 
 _IDLE_MS = const(80)
@@ -46,7 +46,7 @@ class Device:
         self._safe_alarm = self.status.alarms = alarm
         self.problem = problem
 
-    def take_control(self, site: Table) -> None:
+    def take_control(self, site: Site) -> None:
         from portalux.control.controller import Controller
         from portalux.device.chips import Chips
         from portalux.device.outputs import Outputs
@@ -59,7 +59,7 @@ class Device:
         controller = Controller(site)
         learned = self.storage.load("state")
         if learned:
-            controller.restore(learned)
+            controller.restore(learned)  # type: ignore[arg-type]
         self.controller, self.status = controller, controller.status
         if site["modbus"]["address"]:
             from portalux.device.registers import Registers

@@ -1,13 +1,13 @@
 """Lamps, contactors, the fault relay and the status LED. A low or undriven pin is always the safe state."""
 
 from portalux.control.status import Status, alarm_bit
-from portalux.hints import Any, Table, const
+from portalux.hints import Any, OutputSection, Site, const
 
 _FULL_U16 = const(65535)
 _NO_CALL_OUT = alarm_bit("lux_saturated") | alarm_bit("meter_saturated")  # bright sun is no reason to send a van
 
 
-def safe_levels(site: Table) -> list[tuple[int, int]]:
+def safe_levels(site: Site) -> list[tuple[int, int]]:
     """Each output pin with its level for full light, a dropped relay and a released RS-485 bus."""
     levels = [(output["pin"], 0 if output["inverted"] else 1) for output in site["output"]]
     low = [output["contactor_pin"] for output in site["output"]]
@@ -16,7 +16,7 @@ def safe_levels(site: Table) -> list[tuple[int, int]]:
 
 
 class Lamp:
-    def __init__(self, board: Any, output: Table, frequency_hz: int) -> None:
+    def __init__(self, board: Any, output: OutputSection, frequency_hz: int) -> None:
         self._inversion = _FULL_U16 if output["inverted"] else 0  # XOR with it turns light into duty
         self._light_u16 = _FULL_U16
         self._pwm = board.pwm(output["pin"], frequency_hz, self._light_u16 ^ self._inversion)
@@ -37,7 +37,7 @@ class Lamp:
 
 
 class Outputs:
-    def __init__(self, board: Any, site: Table) -> None:
+    def __init__(self, board: Any, site: Site) -> None:
         section = site["board"]
         self.lamps = [Lamp(board, output, section["pwm_hz"]) for output in site["output"]]
         self._relay = board.output(section["fault_relay_pin"], 0)

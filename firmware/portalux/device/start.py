@@ -5,7 +5,7 @@ from portalux.device import records
 from portalux.device.loop import Device
 from portalux.device.resets import CRASH_LOOP, Resets
 from portalux.device.storage import Storage
-from portalux.hints import Any, Table
+from portalux.hints import Any, Site
 
 
 def start(board: Any) -> None:
@@ -46,7 +46,7 @@ def equip(device: Device) -> None:
     device.board.forget_modules()
 
 
-def _load_site() -> Table:
+def _load_site() -> Site:
     from pin_map import PIN_MAP
 
     from portalux.site import validate

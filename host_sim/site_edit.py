@@ -1,0 +1,52 @@
+"""Changes a site file's values, and keeps its comments and order."""
+
+from pathlib import Path
+
+import tomlkit
+from tomlkit import TOMLDocument
+from tomlkit.items import Comment, InlineTable, Item, Table, Whitespace
+
+from host_sim import output_file, site_file
+from host_sim.site_file import SiteFile
+
+Value = str | int | float | bool | list[int] | list[float] | list[str]
+Section = Table | InlineTable
+
+
+def load(path: Path) -> TOMLDocument:
+    text = site_file.read_text(path)
+    site_file.parse(text, str(path))  # so that a bad file is refused in the validator's words
+    return tomlkit.parse(text)
+
+
+def section(document: TOMLDocument, name: str, index: int | None = None) -> Section:
+    """`[name]`, added if it is missing; or with an index, one of the `[[name]]`."""
+    if name not in document:
+        document[name] = tomlkit.table()
+    found: Section = document[name] if index is None else document[name][index]  # type: ignore[assignment, index, unused-ignore]
+    return found
+
+
+def put(table: Section, key: str, value: Value, remark: str = "") -> None:
+    """A `remark` takes the place of the line's comment, for where that would no longer be true."""
+    if key in table or not isinstance(table, Table):
+        table[key] = value
+    else:
+        # Comments at a table's end belong to the next one, so a new key goes above them.
+        body, trailing = table.value.body, []
+        while body and isinstance(body[-1][1], Comment | Whitespace):
+            trailing.append(body.pop())
+        table[key] = value
+        body.extend(reversed(trailing))
+    if remark and isinstance(table, Table) and isinstance(item := table.item(key), Item):
+        trivia = item.trivia
+        trivia.comment_ws, trivia.comment = trivia.comment_ws or "  ", f"# {remark}"
+
+
+def save(document: TOMLDocument, path: Path) -> SiteFile:
+    """Nothing is written unless the result is a valid site."""
+    text = tomlkit.dumps(document)
+    changed = site_file.parse(text, f"{path} would not be valid")
+    with output_file.replacing(path) as file:
+        file.write(text)
+    return changed
