@@ -31,6 +31,10 @@ Columns = Annotated[
 ]
 DateOrder = Annotated[str | None, typer.Option(metavar="ORDER", help="dmy, mdy or ymd, where the file cannot tell.")]
 Decimal = Annotated[str | None, typer.Option(metavar="MARK", help="point or comma, where the file cannot tell.")]
+Stamps = Annotated[
+    str | None, typer.Option(metavar="WHERE", help="For rows that are means: stamped at their start, middle or end.")
+]
+Series = Annotated[str | None, typer.Option(metavar="NAME", help="The sensor to take, where a file has several.")]
 Efficacy = Annotated[
     str, typer.Option(metavar="MODEL", help=f"Turns irradiance into lux: {', '.join(efficacy.MODELS)}.")
 ]
@@ -69,13 +73,23 @@ def read_log(
     columns: list[str] | None,
     date_order: str | None,
     decimal: str | None,
+    stamps: str | None = None,
+    series: str | None = None,
 ) -> Log:
     options = table.Options(
         times.zone_named(timezone) if timezone else None,
         columns or [],
         date_order and choice("--date-order", date_order, times.DATE_ORDERS),
         decimal and _MARKS[choice("--decimal", decimal, _MARKS)],
+        stamps and choice("--stamps", stamps, ("instant", "start", "middle", "end")),
+        series,
     )
     log = sources.read(path, options, warn)
     sources.move_site_to(log, site, warn)
     return log
+
+
+def print_notes(log: Log, as_json: bool) -> None:
+    """How the log was read. Beside JSON it goes to standard error."""
+    for note in log.notes:
+        print(note, file=sys.stderr if as_json else sys.stdout)

@@ -7,20 +7,24 @@ from itertools import islice, pairwise
 from math import isnan, nan
 from statistics import median_low
 
+from portalux import utc
+
 MISSING = nan
 MAX_BYTES = 1_000_000_000
 MAX_ROWS = 12_000_000
+_SHORTEST_GAP_S = 3600
 
 
 @dataclass
 class Log:
-    """`times` are Unix seconds. `notes` say what in it is not a measurement."""
+    """`times` are Unix seconds. `notes` say how it was read, and what in it is not a measurement."""
 
     source: str
     times: "array[int]" = field(default_factory=lambda: array("q"))
     columns: "dict[str, array[float]]" = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     place: tuple[float, float] | None = None  # latitude and longitude, where the file gives them
+    mean_s: int = 0  # each row is a mean over this long, centred on its time; 0 where rows are instants
 
     def column(self, name: str) -> "array[float]":
         return self.columns.setdefault(name, array("f"))
@@ -31,6 +35,10 @@ class Log:
         steps = [later - earlier for earlier, later in islice(pairwise(self.times), 0, None, stride)]
         return max(1, median_low(steps)) if steps else 60
 
+    def longest_hold_s(self) -> int:
+        """A reading holds until the next row, but for no longer than this: then the logger was off."""
+        return max(_SHORTEST_GAP_S, 3 * self.interval_s())
+
     def keep(self, start: int, end: int) -> None:
         """Drop the rows before index `start`, and from `end` on."""
         del self.times[end:], self.times[:start]
@@ -39,6 +47,10 @@ class Log:
 
     def crop(self, from_s: int, until_s: int) -> None:
         self.keep(bisect_left(self.times, from_s), bisect_left(self.times, until_s))
+
+    def days(self) -> str:
+        """The first and the last, for a message."""
+        return f"{utc.to_text(self.times[0])[:10]} to {utc.to_text(self.times[-1])[:10]}"
 
     def sort(self) -> None:
         order = sorted(range(len(self.times)), key=self.times.__getitem__)

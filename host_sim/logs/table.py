@@ -25,6 +25,8 @@ class Options:
     columns: list[str] = field(default_factory=list)
     date_order: str | None = None
     decimal_mark: str | None = None
+    stamps: str | None = None
+    series: str | None = None
 
 
 def _rows(file: TextFile, table: layout.Layout) -> Iterator[tuple[int, list[str]]]:
