@@ -102,6 +102,17 @@ def test_snow_by_command_acts_at_once_and_only_on_what_holds_it():
     assert run.go(1)[0]["l20"] == pytest.approx(bare * (0.1 + 0.7) / 0.2, rel=0.01)
 
 
+@pytest.mark.parametrize("start_s", [NOON_S, at(2026, 12, 21, 9), at(2026, 6, 21, 19, 30)])
+def test_snow_gain_is_the_most_that_snow_adds_under_sun_or_cloud(start_s):
+    ratios, gains = [], []
+    for share in (0.15, 1.0):
+        bare, snowy = Run(start_s), Run(start_s, snow={"from": "01-01", "to": "12-31"})
+        before, after = (run.go(60, lambda clear, share=share: share * clear)[0]["l20"] for run in (bare, snowy))
+        ratios.append(after / before)
+        gains += [run.controller.outlook.snow_gain(run.controller.scene) for run in (bare, snowy)]
+    assert gains == pytest.approx([max(ratios)] * 4, rel=0.2)
+
+
 @pytest.mark.parametrize("step_s", [1, 60])
 def test_lamps_headlights_and_lightning_at_night(step_s):
     run = Run(MIDNIGHT_S, step_s)

@@ -45,8 +45,9 @@ class Outlook:
         self.brightest_l20 = 0.0
         self.sensor_incidence = 0.0  # 0 where the sun does not reach the sensor
         self.sun_in_cone = False
-        self._roughness = roughness
+        self.roughness = roughness
         self._deviations = 1.0
+        self._clearest_direct = self._snow_gain = 0.0
         # For each way the sky may be: the centre, width and height of its bell of levels,
         # L20 per lux read, the visible sky's part of that, and whether the sun is hidden.
         self._cases: list[tuple[int, int, float, float, float, bool]] = []
@@ -78,13 +79,24 @@ class Outlook:
             lux_from_sun: tuple[float, ...] = (0.0,)
         else:
             lux_from_sun = (0.0, incidence) if clearance < _HORIZON_DOUBT_DEGREES else (incidence,)
-        usual, odds = hypotheses.at_elevation(sun.elevation), hypotheses.odds(self._roughness)
+        usual, odds = hypotheses.at_elevation(sun.elevation), hypotheses.odds(self.roughness)
         for kind in range(len(odds)):
             yield
             self._add_cases(scene, kind, usual[6 * kind : 6 * kind + 6], odds[kind], from_sun, lux_from_sun)
         if from_sun:
             _, l20_from_sky, visible_sky = scene.skylight[-1]
             self._deviations = max(1.0, 2.0 - lux_from_sun[0] * (l20_from_sky + visible_sky) / from_sun)
+        if sun.elevation > 0.01:
+            self._clearest_direct = usual[-3]
+        if scene.has_meter:
+            yield
+            self.snow_gain(scene)  # now, so that no control step has to
+
+    def snow_gain(self, scene: Scene) -> float:
+        """How many times brighter snow makes the cone this minute, whichever cover is in force. At least 1."""
+        if not self._snow_gain:
+            self._snow_gain = scene.snow_gain(self.sun, self._clearest_direct)
+        return self._snow_gain
 
     def _add_cases(
         self, scene: Scene, kind: int, usual: list[float], odds: float, l20_from_sun: float, lux_from_sun: Numbers

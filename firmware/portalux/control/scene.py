@@ -35,6 +35,7 @@ class Cover:
         # Both for each lux of horizontal daylight: what a plane that saw only terrain would get, and L20.
         self.lux_from_terrain = max(0.1, snow_reflectance)
         self.l20_from_terrain = 0.0
+        self.l20_from_even_sky = 0.0  # for each lux of skylight, by way of the surfaces
 
     def add_terrain(self, sky_views: list[float]) -> None:
         """The terrain out of sight is taken to be as pale, and as shut in, as the gentler surfaces in sight."""
@@ -43,6 +44,7 @@ class Cover:
             paleness = [reflectance * view for reflectance, view in zip(self._reflectances, sky_views)]
             self.lux_from_terrain = _dot(self._ground_shares, paleness) / area
         self.l20_from_terrain = self.lux_from_terrain * _dot(self.l20_per_lux, [1.0 - view for view in sky_views])
+        self.l20_from_even_sky = _dot(self.l20_per_lux, sky_views)
 
 
 class Scene:
@@ -58,6 +60,7 @@ class Scene:
             direction(portal["sky_elevation"], portal["heading"] + aside) for aside in _SKY_SAMPLES_DEGREES
         ]
         self._axis = direction(degrees(portal["gradient_percent"] / 100), portal["heading"])
+        self.has_meter = bool(site["meter"]["chip"])
         self.dome = Dome()
         self.sensor_weights = new_weights()
         self.sensor_sky_view = 1.0
@@ -95,6 +98,17 @@ class Scene:
                 if sunlit > 0.0:
                     l20 += gain * incidence * (sunlit if sunlit < 1.0 else 1.0)
         return l20
+
+    def snow_gain(self, sun: Sun, direct: float) -> float:
+        """Snowy over bare L20: under an even overcast, or with this share of the light from the sun if that is more."""
+        beam = direct / sun.up if direct else 0.0
+        overcast, sunny = [], []
+        for snow, cover in enumerate(self.covers):
+            from_sky = cover.l20_from_even_sky + self.sky_share / pi
+            from_sun = beam and beam * self.l20_from_sun(sun, bool(snow))
+            overcast.append(from_sky + cover.l20_from_terrain)
+            sunny.append(from_sun + (1.0 - direct) * from_sky + cover.l20_from_terrain)
+        return max(overcast[1] / overcast[0], sunny[1] / sunny[0]) if overcast[0] else 1.0
 
     def sun_in_cone(self, sun: Sun) -> bool:
         """A cone with no sky in it has the hill between driver and sun."""
