@@ -2,7 +2,8 @@
 
 from portalux import site_keys as keys
 from portalux.control.status import ALARMS
-from portalux.hints import Any, PinMap, Site, Table
+from portalux.hints import KeyRow, PinMap, PlaneKeys, PortalSection, RangeRow, SensorKeys, Site
+from portalux.site_lamps import complete_lamps
 from portalux.site_pins import assign_pins
 from portalux.utc import days_in_month
 
@@ -11,30 +12,31 @@ class SiteError(ValueError):
     """The message names the key and the cure."""
 
 
-def validate(given: Any, pin_map: PinMap) -> Site:
+def validate(given: object, pin_map: PinMap) -> Site:
     """Check a parsed site file against a board's pin map."""
     if not isinstance(given, dict):
         raise SiteError("the site must be a table of keys; start from `portalux init`")
     version = given.get("format")
     if isinstance(version, int) and version > keys.FORMAT:
         raise SiteError("format %d is newer than this release reads; update Portalux" % version)
-    site = _section(given, keys.TOP, "", list(keys.SECTIONS))
+    sections = _section(given, keys.TOP, "", list(keys.SECTIONS))
     for name, rows in keys.SECTIONS.items():
         if name in keys.LISTS:
-            site[name] = _sections(given.get(name), rows, name)
+            sections[name] = _sections(given.get(name), rows, name)
         else:
-            site[name] = _section(given.get(name, {}), rows, name + ".", [])
+            sections[name] = _section(given.get(name, {}), rows, name + ".", [])
+    site: Site = sections  # type: ignore[assignment]  # but for the defaults that follow from other keys
     _complete_portal(site["portal"])
     _complete_scene(site)
     _complete_chips(site)
     _complete_outputs(site)
-    problem = assign_pins(site, pin_map)
+    problem = complete_lamps(site) or assign_pins(sections, pin_map)
     if problem:
         raise SiteError(problem)
-    return site  # type: ignore[return-value]
+    return site
 
 
-def _sections(given: Any, rows: tuple[Any, ...], name: str) -> list[Table]:
+def _sections(given: object, rows: tuple[KeyRow, ...], name: str) -> list[dict[str, object]]:
     if not isinstance(given, list) or not given:
         raise SiteError("%s: at least one is needed, each under its own [[%s]] line" % (name, name))
     if len(given) > keys.LISTS[name]:
@@ -42,20 +44,20 @@ def _sections(given: Any, rows: tuple[Any, ...], name: str) -> list[Table]:
     return [_section(one, rows, "%s[%d]." % (name, index + 1), []) for index, one in enumerate(given)]
 
 
-def _section(given: Any, rows: tuple[Any, ...], prefix: str, other_keys: list[str]) -> Table:
+def _section(given: object, rows: tuple[KeyRow, ...], prefix: str, other_keys: list[str]) -> dict[str, object]:
     if not isinstance(given, dict):
         raise SiteError("%s must be a section with keys under it" % prefix[:-1])
     known = [row[0] for row in rows] + other_keys
     for key in given:
         if key not in known:
-            raise SiteError("%s%s is not a known key; %s" % (prefix, _shown(key, str), _suggestion(key, known)))
+            raise SiteError("%s%s is not a known key; %s" % (prefix, _shortened(str(key)), _suggestion(key, known)))
     section = {}
     for row in rows:
         key, value = row[0], given.get(row[0])
         if value is not None:
             cure = _cure(value, row)
             if cure:
-                raise SiteError("%s%s is %s; it must be %s" % (prefix, key, _shown(value, repr), cure))
+                raise SiteError("%s%s is %s; it must be %s" % (prefix, key, _shortened(repr(value)), cure))
         elif row[2] is keys.REQUIRED:
             wanted = "format = %d" % keys.FORMAT if key == "format" else _cure(None, row)
             raise SiteError("%s%s is missing; add it, as %s" % (prefix, key, wanted))
@@ -63,49 +65,55 @@ def _section(given: Any, rows: tuple[Any, ...], prefix: str, other_keys: list[st
     return section
 
 
-def _shown(value: Any, as_text: Any) -> str:
-    text: str = as_text(value)
+def _shortened(text: str) -> str:
     return text if len(text) <= 40 else text[:37] + "..."
 
 
-def _in_range(value: Any, row: tuple[Any, ...]) -> bool:
+def _in_range(value: object, row: RangeRow) -> bool:
     # NaN fails both comparisons.
     return isinstance(value, (int, float)) and not isinstance(value, bool) and row[3] <= value <= row[4]
 
 
-def _cure(value: Any, row: tuple[Any, ...]) -> str:
+def _cure(value: object, row: KeyRow) -> str:
     """What the value should have been, or nothing if it is fine."""
-    kind = row[1]
-    if kind == "number":
+    if row[1] == "number":
         return "" if _in_range(value, row) else "a number from %s to %s" % row[3:]
-    if kind == "whole":
+    if row[1] == "whole":
         return "" if _in_range(value, row) and isinstance(value, int) else "a whole number from %s to %s" % row[3:]
-    if kind == "flag":
-        return "" if isinstance(value, bool) else "true or false, without quotes"
-    if kind == "choice":
+    if row[1] == "horizon":
+        if isinstance(value, list) and len(value) <= keys.MAX_HORIZON_POINTS and all(_in_range(v, row) for v in value):
+            return ""
+        return "a list of at most %d elevations from -90 to 90" % keys.MAX_HORIZON_POINTS
+    if row[1] == "shares":
+        if isinstance(value, list) and len(value) == 4 and all(_in_range(share, row) for share in value):
+            return ""
+        return "a list of four numbers from %s to %s, for classes 1 to 4" % row[3:]
+    if row[1] == "choice":
         if isinstance(value, (str, int)) and value in row[3]:
             return ""
         return "one of " + ", ".join([repr(choice) for choice in sorted(row[3])])
-    if kind == "text":
-        if isinstance(value, str) and 0 < len(value) <= keys.MAX_NAME_LENGTH and _is_printable(value):
-            return ""
-        return "text in quotes, on one line, of 1 to %d characters" % keys.MAX_NAME_LENGTH
-    if kind == "alarms":
+    if row[1] == "flag":
+        return "" if isinstance(value, bool) else "true or false, without quotes"
+    if row[1] == "text":
+        return "" if _is_text(value) else "text in quotes, on one line, of 1 to %d characters" % keys.MAX_NAME_LENGTH
+    if row[1] == "alarms":
         if isinstance(value, list) and all(name in ALARMS for name in value):
             return ""
         return 'a list of alarms, such as ["window_dirty", "meter_dirty"]'
-    if kind == "date":
-        return "" if _is_date(value) else 'a month and day in quotes, such as "12-01"'
-    if isinstance(value, list) and len(value) <= keys.MAX_HORIZON_POINTS and all(_in_range(v, row) for v in value):
-        return ""
-    return "a list of at most %d elevations from -90 to 90" % keys.MAX_HORIZON_POINTS
+    if row[1] == "periods":
+        if isinstance(value, list) and len(value) <= keys.MAX_PERIODS and all(_is_text(line) for line in value):
+            return ""
+        return 'a list of at most %d periods, such as ["sat-sun 06-10 class 2"]' % keys.MAX_PERIODS
+    return "" if _is_date(value) else 'a month and day in quotes, such as "12-01"'
 
 
-def _is_printable(text: str) -> bool:
-    return not any(ord(letter) < 32 or 127 <= ord(letter) < 160 for letter in text)
+def _is_text(value: object) -> bool:
+    if not isinstance(value, str) or not 0 < len(value) <= keys.MAX_NAME_LENGTH:
+        return False
+    return not any(ord(letter) < 32 or 127 <= ord(letter) < 160 for letter in value)
 
 
-def _is_date(value: Any) -> bool:
+def _is_date(value: object) -> bool:
     if not isinstance(value, str) or len(value) != 5 or value[2] != "-":
         return False
     if not all(digit in "0123456789" for digit in value[:2] + value[3:]):
@@ -147,7 +155,7 @@ def stopping_distance_m(speed_kmh: float, gradient_percent: float = 0.0) -> floa
     return speed_m_s + speed_m_s * speed_m_s / (2 * 9.81 * (friction + gradient_percent / 100))
 
 
-def _complete_portal(portal: Table) -> None:
+def _complete_portal(portal: PortalSection) -> None:
     if portal["k"] is None:
         portal["k"] = default_k(portal["speed_kmh"])
     if portal["interior_cd_m2"] is None:
@@ -156,20 +164,20 @@ def _complete_portal(portal: Table) -> None:
         portal["interior_cd_m2"] = max(by_speed, portal["night_cd_m2"])
     if portal["exit_cd_m2"] is None:
         portal["exit_cd_m2"] = 5 * portal["interior_cd_m2"]
-    for key in ("interior_cd_m2", "exit_cd_m2"):
-        if portal[key] < portal["night_cd_m2"]:
+    for key, level in (("interior_cd_m2", portal["interior_cd_m2"]), ("exit_cd_m2", portal["exit_cd_m2"])):
+        if level < portal["night_cd_m2"]:
             raise SiteError("portal.%s is below portal.night_cd_m2; raise it to at least that" % key)
     portal["stopping_distance_m"] = stopping_distance_m(portal["speed_kmh"], portal["gradient_percent"])
 
 
-def _complete_plane(plane: Table, prefix: str) -> None:
+def _complete_plane(plane: PlaneKeys, prefix: str) -> None:
     if plane["azimuth"] is None:
         if plane["tilt"]:
             raise SiteError("%s.azimuth is missing; a tilted plane needs the way it faces, from 0 to 360" % prefix)
         plane["azimuth"] = 180
 
 
-def _complete_scene(site: Table) -> None:
+def _complete_scene(site: Site) -> None:
     surfaces, sky_share = site["surface"], site["portal"]["sky_share"]
     for index, surface in enumerate(surfaces):
         _complete_plane(surface, "surface[%d]" % (index + 1))
@@ -186,9 +194,10 @@ def _complete_scene(site: Table) -> None:
         raise SiteError("snow.from and snow.to go together; give both or neither")
 
 
-def _complete_chips(site: Table) -> None:
-    lux, meter = site["lux"], site["meter"]
-    for name, sensor in (("lux", lux), ("meter", meter)):
+def _complete_chips(site: Site) -> None:
+    sensors: list[tuple[str, SensorKeys]] = [("lux", site["lux"]), ("meter", site["meter"]), ("inside", site["inside"])]
+    taken: dict[int, str] = {}
+    for name, sensor in sensors:
         if sensor["chip"] is None:
             continue
         addresses = keys.METER_CHIPS[sensor["chip"]]
@@ -197,11 +206,13 @@ def _complete_chips(site: Table) -> None:
         if sensor["address"] not in addresses:
             choices = " or ".join([hex(address) for address in addresses])
             raise SiteError("%s.address: a %s answers only at %s" % (name, sensor["chip"], choices))
-    if meter["chip"] and meter["address"] == lux["address"]:
-        raise SiteError("meter.address is the lux sensor's too; strap one of the chips to another address")
+        if sensor["address"] in taken:
+            clash = (name, taken[sensor["address"]])
+            raise SiteError("%s.address is the %s's too; strap one of the chips to another address" % clash)
+        taken[sensor["address"]] = "lux sensor" if name == "lux" else name
 
 
-def _complete_outputs(site: Table) -> None:
+def _complete_outputs(site: Site) -> None:
     names = []
     for index, output in enumerate(site["output"]):
         if output["name"] in names:

@@ -1,12 +1,13 @@
 """Every key of a site file: its kind, default and range. docs/site-file.md explains them."""
 
-from portalux.hints import Any
+from portalux.hints import KeyRow
 
 FORMAT = 1
 MAX_SURFACES = 32
 MAX_OUTPUTS = 8
 MAX_HORIZON_POINTS = 360
 MAX_NAME_LENGTH = 80
+MAX_PERIODS = 24
 
 REQUIRED = "required"
 # Each lux chip's I2C addresses, the default first.
@@ -19,17 +20,21 @@ LUX_CHIPS = {
 }
 METER_CHIPS = dict(LUX_CHIPS, ads1115=(0x48, 0x49, 0x4A, 0x4B))
 
-_PIN = ("whole", None, 0, 48)
-_ADDRESS = ("whole", None, 0x08, 0x77)
-_TILT = ("tilt", "number", 0, 0, 90)
-_AZIMUTH = ("azimuth", "number", None, 0, 360)
-_HORIZON = ("horizon", "horizon", (), -90, 90)
-_OPTICAL_FACTOR = ("optical_factor", "number", 1, 0.1, 1000)
+_ADDRESS: KeyRow = ("address", "whole", None, 0x08, 0x77)
+_TILT: KeyRow = ("tilt", "number", 0, 0, 90)
+_AZIMUTH: KeyRow = ("azimuth", "number", None, 0, 360)
+_HORIZON: KeyRow = ("horizon", "horizon", (), -90, 90)
+_OPTICAL_FACTOR: KeyRow = ("optical_factor", "number", 1, 0.1, 1000)
+
+
+def _pin(key: str) -> KeyRow:
+    return (key, "whole", None, 0, 48)
+
 
 # Rows are (key, kind, default, lowest, highest), or (key, "choice", default, choices).
 # A default of None is worked out from other keys or from the board, or means "not fitted".
-TOP: tuple[Any, ...] = (("format", "whole", REQUIRED, 1, 1000), ("name", "text", "portal"))
-SECTIONS: dict[str, tuple[Any, ...]] = {
+TOP: tuple[KeyRow, ...] = (("format", "whole", REQUIRED, 1, 1000), ("name", "text", "portal"))
+SECTIONS: dict[str, tuple[KeyRow, ...]] = {
     "location": (
         ("latitude", "number", REQUIRED, -90, 90),
         ("longitude", "number", REQUIRED, -180, 180),
@@ -48,12 +53,14 @@ SECTIONS: dict[str, tuple[Any, ...]] = {
         ("interior_cd_m2", "number", None, 0.5, 50),
         ("exit_cd_m2", "number", None, 0.5, 250),
         ("length_m", "number", None, 10, 60000),
+        ("rotate_banks", "flag", False),
     ),
     "model": (
         ("clear_sky", "choice", "liang-he", ("liang-he", "brichambaut")),
         ("scene_scale", "number", 1, 0.25, 4),
         ("scene_margin", "number", 1, 1, 4),
         ("scene_measured", "text", None),
+        ("haze_visibility_km", "number", None, 0.2, 100),
     ),
     "surface": (
         ("name", "text", "surface"),
@@ -70,16 +77,32 @@ SECTIONS: dict[str, tuple[Any, ...]] = {
         _AZIMUTH,
         _HORIZON,
         ("chip", "choice", "opt4001", tuple(LUX_CHIPS)),
-        ("address",) + _ADDRESS,
+        _ADDRESS,
         _OPTICAL_FACTOR,
         ("calibration", "number", 1, 0.25, 4),
     ),
     "meter": (
         ("chip", "choice", None, tuple(METER_CHIPS)),
-        ("address",) + _ADDRESS,
+        _ADDRESS,
         _OPTICAL_FACTOR,
         ("full_scale_cd_m2", "number", 10000, 100, 100000),
         ("shunt_ohm", "number", 100, 20, 150),
+    ),
+    "inside": (
+        ("chip", "choice", None, tuple(LUX_CHIPS)),
+        _ADDRESS,
+        _OPTICAL_FACTOR,
+        ("output", "text", None),
+        ("lux_per_cd_m2", "number", None, 0.05, 200),
+    ),
+    "traffic": (
+        ("floor", "number", None, 0.2, 1),
+        ("design_class", "whole", 4, 1, 4),
+        ("class_shares", "shares", None, 0.2, 1),
+        ("timeout_minutes", "whole", 15, 1, 720),
+        ("timetable", "periods", ()),
+        ("utc_offset_hours", "number", None, -12, 14),
+        ("summer_time", "flag", True),
     ),
     "clock": (("chip", "choice", "ds3231", ("ds3231", "pcf8563")),),
     "output": (
@@ -90,19 +113,20 @@ SECTIONS: dict[str, tuple[Any, ...]] = {
         ("min_duty", "number", 0, 0, 1),
         ("power_kw", "number", None, 0.001, 1000),
         ("inverted", "flag", True),
-        ("pin",) + _PIN,
-        ("contactor_pin",) + _PIN,
+        ("shed", "flag", False),
+        _pin("pin"),
+        _pin("contactor_pin"),
     ),
     "board": (
         ("name", "choice", None, ("pico", "esp32", "pico2", "esp32-s3")),
         ("pwm_hz", "whole", 1000, 100, 3000),
-        ("sda_pin",) + _PIN,
-        ("scl_pin",) + _PIN,
-        ("fault_relay_pin",) + _PIN,
-        ("led_pin",) + _PIN,
-        ("fire_pin",) + _PIN,
-        ("heartbeat_pin",) + _PIN,
-        ("generator_pin",) + _PIN,
+        _pin("sda_pin"),
+        _pin("scl_pin"),
+        _pin("fault_relay_pin"),
+        _pin("led_pin"),
+        _pin("fire_pin"),
+        _pin("heartbeat_pin"),
+        _pin("generator_pin"),
         ("relay_ignores", "alarms", ("lux_saturated", "meter_saturated")),  # bright sun is no reason to send a van
     ),
     "modbus": (
@@ -111,9 +135,9 @@ SECTIONS: dict[str, tuple[Any, ...]] = {
         ("parity", "choice", "even", ("even", "odd", "none")),
         ("allow_writes", "flag", False),
         ("allow_dimming", "flag", False),
-        ("tx_pin",) + _PIN,
-        ("rx_pin",) + _PIN,
-        ("de_pin",) + _PIN,
+        _pin("tx_pin"),
+        _pin("rx_pin"),
+        _pin("de_pin"),
     ),
 }
 LISTS = {"surface": MAX_SURFACES, "output": MAX_OUTPUTS}

@@ -1,7 +1,15 @@
 """A site as `portalux.site.validate` returns it: every key is there. docs/site-file.md explains them."""
 
 from collections.abc import Sequence
-from typing import TypedDict
+from typing import Literal, TypeAlias, TypedDict
+
+# A row of `portalux.site_keys`: the key, its kind and its default, then its range or its choices.
+RangeRow: TypeAlias = tuple[str, Literal["number", "whole", "horizon", "shares"], object, float, float]
+KeyRow: TypeAlias = (
+    RangeRow
+    | tuple[str, Literal["choice"], object, tuple[str | int, ...]]
+    | tuple[str, Literal["flag", "text", "date", "alarms", "periods"], object]
+)
 
 class LocationSection(TypedDict):
     latitude: float
@@ -21,6 +29,7 @@ class PortalSection(TypedDict):
     interior_cd_m2: float
     exit_cd_m2: float
     length_m: float | None
+    rotate_banks: bool
     stopping_distance_m: float
 
 class ModelSection(TypedDict):
@@ -28,6 +37,7 @@ class ModelSection(TypedDict):
     scene_scale: float
     scene_margin: float
     scene_measured: str | None
+    haze_visibility_km: float | None
 
 class PlaneKeys(TypedDict):
     tilt: float
@@ -54,6 +64,22 @@ class MeterSection(SensorKeys):
     full_scale_cd_m2: float
     shunt_ohm: float
 
+class InsideSection(SensorKeys):
+    """The other keys mean something only with a `chip`."""
+
+    output: str
+    lux_per_cd_m2: float
+
+class TrafficSection(TypedDict):
+    floor: float | None  # None where traffic lowers nothing
+    design_class: int
+    class_shares: Sequence[float]
+    timeout_minutes: int
+    timetable: Sequence[str]
+    utc_offset_hours: float | None
+    summer_time: bool
+    week: str  # the timetable's class, a digit for each hour of standard time from Monday on, or empty
+
 class ClockSection(TypedDict):
     chip: str
 
@@ -66,6 +92,7 @@ class OutputSection(TypedDict):
     power_kw: float
     power_is_estimated: bool
     inverted: bool
+    shed: bool
     pin: int
     contactor_pin: int | None
 
@@ -105,6 +132,8 @@ class Site(TypedDict):
     snow: SnowSection
     lux: LuxSection
     meter: MeterSection
+    inside: InsideSection
+    traffic: TrafficSection
     clock: ClockSection
     output: list[OutputSection]
     board: BoardSection
