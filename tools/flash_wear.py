@@ -66,7 +66,7 @@ def main() -> None:
             storage.pass_time(1_800_000_000 + 60 * minute, 60)
             storage.add_minute(minutes.pack_record(controller.status, False, False))
             if minute % 60 == 0:
-                storage.save("state", controller.learned())  # type: ignore[arg-type]
+                storage.save("state", controller.learned())
             if minute % EVENT_EVERY_MINUTES == 0:
                 storage.event("alarm lux_saturated raised")
     most = max(flash.erases.values())

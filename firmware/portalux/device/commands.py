@@ -4,7 +4,7 @@ from portalux import VERSION, utc
 from portalux.device import journal_reports, reports
 from portalux.device.console import MAX_LINE_LENGTH
 from portalux.device.resets import MAINTENANCE
-from portalux.hints import Any, Lines
+from portalux.hints import ConsoleDevice, Lines
 
 HELP = """\
 status [json]         what the controller sees and does
@@ -43,7 +43,7 @@ def _whole(words: list[str], place: int, default: int) -> int:
 
 
 class Commands:
-    def __init__(self, device: Any) -> None:
+    def __init__(self, device: ConsoleDevice) -> None:
         self._device = device
 
     def run(self, line: str) -> Lines:
@@ -97,6 +97,7 @@ class Commands:
 
     def _time(self, words: list[str]) -> Lines:
         device = self._device
+        assert device.controller and device.chips
         if words:
             utc_s = utc.from_text(words[1]) if len(words) == 2 and words[0] == "set" else None
             if utc_s is None:
@@ -114,6 +115,7 @@ class Commands:
         if not words:
             raise UsageError("use override PERCENT [MINUTES]")
         percent, minutes = _whole([words[0].rstrip("%")], 0, 0), _whole(words, 1, 60)
+        assert self._device.controller
         try:
             self._device.controller.override(percent / 100, minutes)
         except ValueError as error:
@@ -123,6 +125,7 @@ class Commands:
         yield "ok: %d %% for %d minutes; the light takes some minutes to fall" % (percent, minutes)
 
     def _auto(self, words: list[str]) -> Lines:
+        assert self._device.controller
         self._device.controller.override(1.0, 0)
         self._record("auto")
         yield from self._next_step()
@@ -130,6 +133,7 @@ class Commands:
 
     def _snow(self, words: list[str]) -> Lines:
         device = self._device
+        assert device.controller
         if words:
             if words not in (["on"], ["off"], ["auto"]):
                 raise UsageError("use snow on, snow off or snow auto")
@@ -140,6 +144,7 @@ class Commands:
 
     def _selftest(self, words: list[str]) -> Lines:
         device = self._device
+        assert device.controller
         self._record("selftest")
         if not device.controller.override_s:
             device.controller.override(1.0, 1)

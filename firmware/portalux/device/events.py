@@ -2,7 +2,7 @@
 
 from portalux import utc
 from portalux.device.segments import Segments
-from portalux.hints import Any, const
+from portalux.hints import GuardedWrite, const
 
 HEADER = b"portalux events 1\n"
 _BATCH_BYTES = const(1024)
@@ -17,26 +17,26 @@ def time_text(utc_s: int | None) -> str:
 class EventLog:
     """`write(name, function, data)` makes each write, and deals with its failure."""
 
-    def __init__(self, name: str, file_count: int, write: Any) -> None:
+    def __init__(self, name: str, file_count: int, write: GuardedWrite) -> None:
         self.files = Segments(name + "-", 8100, file_count, HEADER)
         self._name, self._write = name, write
         self._unsaved = b""
         self._waited_s = 0
-        self._last: dict[int, list[Any]] = {}  # for each topic: its last text, and how often that has come again
+        self._last: dict[int, tuple[str, int]] = {}  # for each topic: its last text, and how often it came again
 
     def add(self, utc_s: int | None, text: str, topic: int = 0) -> None:
         """An event that only repeats its topic's last is counted, not written again. Topics must be few."""
         last = self._last.get(topic)
         if last and last[0] == text:
-            last[1] += 1
+            self._last[topic] = (text, last[1] + 1)
             return
         self._add_repeats(utc_s, last)
-        self._last[topic] = [text, 0]
+        self._last[topic] = (text, 0)
         self._add_line(utc_s, text)
 
-    def _add_repeats(self, utc_s: int | None, last: list[Any] | None) -> None:
+    def _add_repeats(self, utc_s: int | None, last: tuple[str, int] | None) -> None:
         if last and last[1]:
-            self._add_line(utc_s, "%s, %d more times" % (last[0], last[1]))
+            self._add_line(utc_s, "%s, %d more times" % last)
 
     def _add_line(self, utc_s: int | None, text: str) -> None:
         self._unsaved += ("%-20s %s\n" % (time_text(utc_s), text[:_LONGEST_EVENT])).encode()

@@ -7,7 +7,7 @@ from portalux.device.console import Console
 from portalux.device.resets import CRASH_LOOP, Resets
 from portalux.device.storage import Storage
 from portalux.drivers.sensor import LEAST_INTERVAL_MS
-from portalux.hints import Any, Site, Slices, const
+from portalux.hints import Chips, Controller, Hardware, Learned, Outputs, Pin, Rs485, Site, Slices, Ticks, const
 from portalux.reading import SATURATED
 
 _IDLE_MS = const(80)
@@ -24,23 +24,23 @@ _STORAGE_FAULT, _BUS_STUCK, _CRASH_LOOP = alarm_bit("storage_fault"), alarm_bit(
 class Device:
     """In safe mode it has only a console: control, chips and Modbus are not even loaded."""
 
-    def __init__(self, board: Any, storage: Storage, resets: Resets) -> None:
+    def __init__(self, board: Hardware, storage: Storage, resets: Resets) -> None:
         self.board, self.storage, self.resets = board, storage, resets
         self.status = Status([])
         self.problem = ""  # why it is in safe mode
-        self.controller: Any = None
-        self.chips: Any = None
-        self.outputs: Any = None
-        self.modbus: Any = None
+        self.controller: Controller | None = None
+        self.chips: Chips | None = None
+        self.outputs: Outputs | None = None
+        self.modbus: Rs485 | None = None
         self.console = Console(board, Commands(self))
         self.uptime_s = self.steps = 0
-        self._fire: Any = None
+        self._fire: Pin | None = None
         self._safe_alarm = self._journalled_alarms = 0
         self._unsaved_s = 0
         self._second = self._sampled = board.ticks_ms()
         self._work: Slices | None = self._first_second()
         self._worked_last = False
-        self._restart: tuple[str, Any] | None = None  # why, and when it was asked for
+        self._restart: tuple[str, Ticks] | None = None  # why, and when it was asked for
 
     def stay_safe(self, alarm: int, problem: str) -> None:
         self._safe_alarm = self.status.alarms = alarm
@@ -57,9 +57,9 @@ class Device:
         if site["board"]["fire_pin"] is not None:
             self._fire = self.board.input(site["board"]["fire_pin"])
         controller = Controller(site)
-        learned = self.storage.load("state")
+        learned: Learned | None = self.storage.load("state")
         if learned:
-            controller.restore(learned)  # type: ignore[arg-type]
+            controller.restore(learned)
         self.controller, self.status = controller, controller.status
         if site["modbus"]["address"]:
             from portalux.device.registers import Registers
@@ -97,27 +97,29 @@ class Device:
         return 0 if self._work else int(max(0, min(wait_ms, _IDLE_MS, max(1, 1000 - age_ms))))
 
     def _first_second(self) -> Slices:
-        if self.controller:
+        controller, chips = self.controller, self.chips
+        if chips:
             # The first reading only starts the chips, so the lamps stay at full until the second.
-            self.chips.read(0)
+            chips.read(0)
             self._sampled = self.board.ticks_ms()
-            self.storage.utc_s = self.chips.utc_s
+            self.storage.utc_s = chips.utc_s
         self.storage.event("reset " + self.resets.cause)
         if self.resets.crashed:
             self.storage.flush_events()  # the next crash may come before the batch would
-        if self.controller:
-            yield from self.controller.prepare(self.chips.utc_s)
+        if controller and chips:
+            yield from controller.prepare(chips.utc_s)
             while self.board.since_ms(self._sampled) < LEAST_INTERVAL_MS:
                 self.board.sleep_ms(1)
                 yield
         yield from self._each_second(0)
 
     def _each_second(self, elapsed_s: int) -> Slices:
-        if self.controller:
-            self.chips.read(elapsed_s)
+        controller, chips = self.controller, self.chips
+        if controller and chips:
+            chips.read(elapsed_s)
             self._sampled = self.board.ticks_ms()
-            if self.controller.needs_preparing(self.chips.utc_s):
-                yield from self.controller.prepare(self.chips.utc_s)
+            if controller.needs_preparing(chips.utc_s):
+                yield from controller.prepare(chips.utc_s)
                 yield
                 self.board.collect()  # that work may have left the heap all but full
                 yield
@@ -134,7 +136,7 @@ class Device:
 
     def step(self, elapsed_s: int) -> None:
         status, chips = self.status, self.chips
-        if self.controller:
+        if self.controller and chips:
             # The fire contact is normally closed, so a cut wire also means full light.
             fire = bool(self._fire and self._fire.value())
             self.controller.step(chips.utc_s, elapsed_s, chips.lux, chips.meter, fire)
@@ -168,6 +170,7 @@ class Device:
             self.restart("retry after safe mode")
 
     def set_snow(self, setting: str) -> None:
+        assert self.controller
         if setting != self.controller.snow_setting:
             self.controller.snow_setting = setting
             self._unsaved_s = _SAVE_EVERY_S  # a power cut in a snowstorm must not forget it

@@ -1,4 +1,4 @@
-"""The console's long texts. A board never loads this: `portalux flash` stores them, and they are read when asked for."""
+"""The console's long texts. A board never loads this: `flash` stores them, and they are read when asked for."""
 
 from portalux.control.status import ALARMS
 from portalux.device.advice import advice

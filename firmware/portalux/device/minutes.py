@@ -5,7 +5,7 @@ from binascii import crc32
 from math import exp, log
 
 from portalux.control.status import MODES, Status
-from portalux.hints import Table, const
+from portalux.hints import MinuteRecord, const
 
 VERSION = 1
 BATCH_MINUTES = 60
@@ -52,7 +52,7 @@ def batch_at(data: bytes, start: int) -> tuple[int, bytes] | None:
     return (first_minute, records) if data[start : end + CHECK_BYTES] == pack_batch(first_minute, records) else None
 
 
-def unpack_record(first_minute: int, records: bytes, index: int) -> Table:
+def unpack_record(first_minute: int, records: bytes, index: int) -> MinuteRecord:
     lux, meter, l20, duty, flags = struct.unpack_from(_RECORD, records, index * RECORD_BYTES)
     return {
         "utc_s": 60 * (first_minute + index) if first_minute else None,

@@ -4,7 +4,7 @@ import json
 import os
 from binascii import crc32
 
-from portalux.hints import Table
+from portalux.hints import Loaded, StoredRecord, Table
 
 VERSION = 1
 MAX_BYTES = 24_000  # a larger file is not read, so that it cannot fill the heap
@@ -22,7 +22,7 @@ def _header(kind: str, body: bytes) -> bytes:
     return ("portalux %s %d %08x" % (kind, VERSION, crc32(body) & 0xFFFFFFFF)).encode()
 
 
-def encode(kind: str, content: Table) -> bytes:
+def encode(kind: str, content: StoredRecord) -> bytes:
     body = json.dumps(content, separators=(",", ":")).encode()
     return _header(kind, body) + b"\n" + body
 
@@ -44,19 +44,20 @@ def size_of(path: str) -> int:
         return -1
 
 
-def load(kind: str) -> Table | None:
+def load(kind: str) -> Loaded | None:
     """None if it was never saved. Raises DamagedError."""
     size = size_of(path_of(kind))
     if size < 0:
         return None
     try:
         with open(path_of(kind), "rb") as file:
-            return decode(kind, file.read(min(size, MAX_BYTES)))
+            # The checksum vouches that this is what was saved under that kind.
+            return decode(kind, file.read(min(size, MAX_BYTES)))  # type: ignore[return-value]
     except OSError:
         raise DamagedError("%s cannot be read" % path_of(kind)) from None
 
 
-def save(kind: str, content: Table) -> None:
+def save(kind: str, content: StoredRecord) -> None:
     """Raises OSError. littlefs renames atomically, so a power cut leaves the old record or the new."""
     path = path_of(kind)
     with open(path + ".new", "wb") as file:

@@ -3,7 +3,7 @@
 from portalux.control.controller import LONGEST_OVERRIDE_MINUTES, SNOW_SETTINGS
 from portalux.control.status import MODES, SKIES
 from portalux.device.modbus import ILLEGAL_ADDRESS, ILLEGAL_FUNCTION, ILLEGAL_VALUE, ModbusError
-from portalux.hints import Any, Table
+from portalux.hints import RemoteDevice, Table
 
 MAP_VERSION = 1
 
@@ -40,7 +40,7 @@ _INPUT_COUNT = sum([row[1] * row[2] for row in INPUTS])
 
 
 class Registers:
-    def __init__(self, device: Any) -> None:
+    def __init__(self, device: RemoteDevice) -> None:
         self._device = device
         self._percent = 100  # what an override started by its minutes alone will give
 
@@ -60,6 +60,7 @@ class Registers:
     def _inputs(self) -> Table:
         """Those that are not simply the status's field of the same name."""
         device = self._device
+        assert device.controller
         status, usage = device.status, device.controller.usage
         return {
             "map_version": MAP_VERSION,
@@ -76,12 +77,14 @@ class Registers:
 
     def _holdings(self) -> list[int]:
         controller = self._device.controller
+        assert controller
         percent = round(100 * controller.override_share) if controller.override_s else self._percent
         return [percent, (controller.override_s + 59) // 60, SNOW_SETTINGS.index(controller.snow_setting)]
 
     def write(self, first: int, values: tuple[int, ...]) -> None:
         """All of the values are taken, or none."""
         device, controller = self._device, self._device.controller
+        assert controller
         section = controller.site["modbus"]
         refusal = 0
         if not section["allow_writes"]:

@@ -7,7 +7,7 @@ from portalux.control.status import Status, alarm_names
 from portalux.daylight.sun import sun_position
 from portalux.device.advice import advice
 from portalux.device.events import time_text
-from portalux.hints import Any, Lines, Table
+from portalux.hints import ConsoleDevice, DeviceView, Lines, StoredRecord
 from portalux.reading import GOOD, SATURATED
 
 
@@ -23,10 +23,10 @@ def _alarm_list(now: Status) -> str:
     return " ".join(alarm_names(now.alarms)) or "none"
 
 
-def status(device: Any) -> Lines:
+def status(device: ConsoleDevice) -> Lines:
     now, controller = device.status, device.controller
     yield "time    " + time_text(now.utc_s)
-    left = " (%d s left)" % controller.override_s if now.mode == "manual" else ""
+    left = " (%d s left)" % controller.override_s if controller and now.mode == "manual" else ""
     yield "mode    " + now.mode + left
     yield "alarms  " + _alarm_list(now)
     if not controller:
@@ -39,11 +39,11 @@ def status(device: Any) -> Lines:
         yield "duty    %.1f %% %s" % (100 * duty, name)
 
 
-def status_json(device: Any) -> Lines:
+def status_json(device: DeviceView) -> Lines:
     yield json.dumps(device.status.record())
 
 
-def watch(device: Any) -> Lines:
+def watch(device: ConsoleDevice) -> Lines:
     now, shown = device.status, -1
     while not device.console.has_input():
         if device.steps == shown:
@@ -55,7 +55,7 @@ def watch(device: Any) -> Lines:
         yield "%s %s lux %s %s L20 %s duty %s alarms %s" % values
 
 
-def alarms(device: Any) -> Lines:
+def alarms(device: ConsoleDevice) -> Lines:
     for name in alarm_names(device.status.alarms):
         yield "%s: %s" % (name, advice(name))
     if device.problem:
@@ -64,8 +64,9 @@ def alarms(device: Any) -> Lines:
         yield "no alarms"
 
 
-def why(device: Any) -> Lines:
+def why(device: DeviceView) -> Lines:
     now, controller = device.status, device.controller
+    assert controller and device.chips
     site, outlook = controller.site, controller.outlook
     if outlook and now.utc_s is not None:
         sun = outlook.sun
@@ -86,8 +87,9 @@ def why(device: Any) -> Lines:
         yield "%-10s %s of %s cd/m2: %s" % (zone.kind, number(zone.level_cd_m2), number(zone.capacity_cd_m2), duties)
 
 
-def today(device: Any) -> Lines:
+def today(device: DeviceView) -> Lines:
     controller, now_s = device.controller, device.status.utc_s
+    assert controller
     if now_s is None:
         yield "error: the clock has no time; use time set"
         return
@@ -100,24 +102,27 @@ def today(device: Any) -> Lines:
         yield "%s %10.1f %8.1f %10d" % (utc.to_text(midnight_s + 3600 * hour), sun.elevation, sun.azimuth, round(lux))
 
 
-def _keys(section: Table) -> Lines:
+def _keys(section: StoredRecord) -> Lines:
     for key in sorted(section):
         if section[key] is not None:
             yield "  %s = %s" % (key, json.dumps(section[key]))
 
 
-def config(device: Any) -> Lines:
-    site = device.controller.site
+def config(device: DeviceView) -> Lines:
+    assert device.controller
+    site: StoredRecord = device.controller.site
     for name in sorted(site):
-        if isinstance(site[name], (dict, list)):
-            for section in site[name] if isinstance(site[name], list) else [site[name]]:
+        value = site[name]
+        if isinstance(value, (dict, list)):
+            for section in value if isinstance(value, list) else [value]:
                 yield "[%s]" % name
                 yield from _keys(section)
         else:
-            yield "%s = %s" % (name, json.dumps(site[name]))
+            yield "%s = %s" % (name, json.dumps(value))
 
 
-def counters(device: Any) -> Lines:
+def counters(device: DeviceView) -> Lines:
+    assert device.controller
     usage = device.controller.usage
     for index, output in enumerate(device.controller.site["output"]):
         hours, seconds = divmod(usage.burn_s[index], 3600)
@@ -125,16 +130,17 @@ def counters(device: Any) -> Lines:
         yield "%s: %d h %02d min, %d.%03d kWh" % values + (" (power estimated)" if output["power_is_estimated"] else "")
 
 
-def selftest(device: Any) -> Lines:
+def selftest(device: DeviceView) -> Lines:
+    assert device.controller and device.chips and device.outputs
     chips, site = device.chips, device.controller.site
     checks = [
         (not chips.bus.is_stuck, "I2C bus"),
         (chips.clock_status == GOOD, "clock %s: %s" % (site["clock"]["chip"], chips.clock_status)),
         (not device.storage.has_failed(), "storage"),
     ]
-    for name, reading in (("lux", chips.lux), ("meter", chips.meter)):
+    for name, section, reading in (("lux", site["lux"], chips.lux), ("meter", site["meter"], chips.meter)):
         if reading:
-            text = "%s %s: %s, %s" % (name, site[name]["chip"], reading.status, number(reading.value))
+            text = "%s %s: %s, %s" % (name, section["chip"], reading.status, number(reading.value))
             checks.append((reading.status in (GOOD, SATURATED), text))
     for lamp, output, duty in zip(device.outputs.lamps, site["output"], device.status.duties):
         checks.append(
@@ -145,7 +151,7 @@ def selftest(device: Any) -> Lines:
     yield "The board cannot see the lamps: look that they are at this level."
 
 
-def version(device: Any) -> Lines:
+def version(device: ConsoleDevice) -> Lines:
     yield "Portalux %s on %s" % (VERSION, device.board.description)
     yield "up %d s; last reset: %s" % (device.uptime_s, device.resets.cause)
     yield "%d bytes free" % device.board.free_bytes()

@@ -1,6 +1,7 @@
 """Why the board restarted, and whether it keeps doing so."""
 
 from portalux.device.storage import Storage
+from portalux.hints import BootRecord
 
 CRASH_LOOP = 3  # crashes in a row that bring safe mode
 MAINTENANCE = "maintenance"
@@ -12,7 +13,7 @@ class Resets:
 
     def __init__(self, storage: Storage, hardware_cause: str) -> None:
         self._storage = storage
-        saved = storage.load("boot") or {}
+        saved: BootRecord = storage.load("boot") or {}
         self.cause: str = saved.get("note") or hardware_cause
         self.crashed = self.cause.split(" ")[0] in _CRASHES
         self.crashes: int = 0 if self.cause == "power" else saved.get("crashes", 0) + self.crashed
@@ -24,7 +25,8 @@ class Resets:
 
     def note(self, why: str) -> bool:
         """Say why the next reset will have come."""
-        return self._storage.save("boot", {"note": why, "crashes": self.crashes})
+        record: BootRecord = {"note": why, "crashes": self.crashes}
+        return self._storage.save("boot", record)
 
     def forgive(self) -> None:
         if self.crashes:

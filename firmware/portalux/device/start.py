@@ -5,10 +5,10 @@ from portalux.device import records
 from portalux.device.loop import Device
 from portalux.device.resets import CRASH_LOOP, Resets
 from portalux.device.storage import Storage
-from portalux.hints import Any, Site
+from portalux.hints import Hardware, Site
 
 
-def start(board: Any) -> None:
+def start(board: Hardware) -> None:
     """Returns only for maintenance. The lamps are at full light when it is called."""
     storage = Storage()
     resets = Resets(storage, board.reset_cause())
@@ -51,7 +51,7 @@ def _load_site() -> Site:
 
     from portalux.site import validate
 
-    given = records.load("site")
+    given: dict[str, object] | None = records.load("site")
     if given is None:
         raise ValueError("no site is stored")
     return validate(given, PIN_MAP)

@@ -3,7 +3,7 @@
 from portalux.device import minutes, records
 from portalux.device.events import EventLog
 from portalux.device.segments import Segments
-from portalux.hints import Any, Table, const
+from portalux.hints import Loaded, Sink, StoredRecord, Written, const
 
 _NO_SPACE = const(28)
 _LEAST_RECORD_GAP_S = const(30)  # a clock that jumps about must not wear the flash
@@ -25,10 +25,10 @@ class Storage:
     def has_failed(self) -> bool:
         return bool(self._failed)
 
-    def _write(self, name: str, write: Any, *arguments: Any) -> bool:
+    def _write(self, name: str, write: "Sink[Written]", data: Written) -> bool:
         for last_try in (False, True):
             try:
-                write(*arguments)
+                write(data)
                 self._failed.discard(name)
                 return True
             except (OSError, MemoryError) as error:
@@ -41,7 +41,7 @@ class Storage:
         self._failed.add(name)
         return False
 
-    def load(self, kind: str) -> Table | None:
+    def load(self, kind: str) -> Loaded | None:
         try:
             return records.load(kind)
         except ValueError as error:
@@ -49,8 +49,8 @@ class Storage:
             self.event("storage %s" % error)
             return None
 
-    def save(self, kind: str, content: Table) -> bool:
-        is_saved = self._write(kind, records.save, kind, content)
+    def save(self, kind: str, content: StoredRecord) -> bool:
+        is_saved = self._write(kind, lambda record: records.save(kind, record), content)
         if is_saved:
             # What is seldom written would otherwise keep the alarm up long after the trouble has gone.
             self._failed.discard("boot")
