@@ -10,7 +10,7 @@ import tomli_w
 from host_sim.errors import InputError, Warn
 from portalux import utc
 from portalux.device import events, minutes, records
-from portalux.hints import Table
+from portalux.hints import MinuteRecord
 
 NAMES = ("site.toml", "journal.csv", "events.txt", "modbus.txt")
 
@@ -33,7 +33,7 @@ def stored_files(lines: Iterable[str]) -> dict[str, bytes]:
     raise InputError("the journal did not arrive whole; check the cable and pull again")
 
 
-def minute_records(path: str, data: bytes, warn: Warn) -> Iterator[Table]:
+def minute_records(path: str, data: bytes, warn: Warn) -> Iterator[MinuteRecord]:
     """Damage costs only the batches that it touches."""
     start = damaged_bytes = 0
     while start < len(data):
@@ -48,7 +48,7 @@ def minute_records(path: str, data: bytes, warn: Warn) -> Iterator[Table]:
         warn(f"{path} on the board has {damaged_bytes} damaged bytes, which were left out")
 
 
-def _journal_csv(rows: list[Table]) -> str:
+def _journal_csv(rows: list[MinuteRecord]) -> str:
     def cell(value: float | None) -> str:
         return "" if value is None else f"{value:.2f}"
 
@@ -58,7 +58,7 @@ def _journal_csv(rows: list[Table]) -> str:
     table.writerow(["time", "lux", "saturated", *["l20"] * has_meter, "board_estimate", "board_duty", "board_mode"])
     for row in rows:
         readings = [cell(row["lux"]), int(row["saturated"]), *[cell(row["meter_l20"])] * has_meter]
-        table.writerow([utc.to_text(row["utc_s"]), *readings, cell(row["l20"]), f"{row['duty']:.3f}", row["mode"]])
+        table.writerow([utc.to_text(row["utc_s"] or 0), *readings, cell(row["l20"]), f"{row['duty']:.3f}", row["mode"]])
     return text.getvalue()
 
 
