@@ -21,7 +21,7 @@ _BRIGHTEST_SPREADS = const(1.25)
 _SENSOR_VARIANCE = const(0.0036)  # 6 %: a cheap sensor's own error must not rule a kind of sky out
 _DARKEST_SHARE = const(0.008)  # of a clear sky; the darkest measured daylight was 0.01
 # Levels are logarithms of lux in whole thousandths: the board works three times as fast in integers.
-_STEPS_PER_E_FOLD = const(1000.0)
+STEPS_PER_E_FOLD = const(1000.0)
 
 # The margin has a fixed part; one standard deviation between the hypotheses, or up to two where the sun
 # can reach the scene and not the sensor; and a part of the visible sky, because a single cloud in the
@@ -115,9 +115,9 @@ class Outlook:
             # Off the level, the reading also varies with how the light is split between sun and sky.
             split = direct_spread * (gain - lux_from_sky) / lux
             variance = spread * spread + split * (split + 2.0 * correlation * spread) + _SENSOR_VARIANCE
-            width = int(6.0 * _STEPS_PER_E_FOLD * _STEPS_PER_E_FOLD * variance)
+            width = int(6.0 * STEPS_PER_E_FOLD * STEPS_PER_E_FOLD * variance)
             height = width * sqrt(sqrt(prior * odds / (len(lux_from_sun) * sqrt(variance))))
-            centre = int(_STEPS_PER_E_FOLD * log(daylight * lux))
+            centre = int(STEPS_PER_E_FOLD * log(daylight * lux))
             self._cases.append((centre, width, height, l20 / lux, visible / lux, sunless))
         self.cloudless_lux = daylight * lux  # the last kind is the clearest
         self.brightest_l20 = max(self.brightest_l20, l20 * daylight * (1.0 + _BRIGHTEST_SPREADS * spread))
@@ -126,7 +126,7 @@ class Outlook:
 
     def estimate(self, lux: float) -> tuple[float, float, float]:
         """L20, L20 with its margin, and the chance that cloud hides the sun. Not for use at night."""
-        level = int(_STEPS_PER_E_FOLD * log(lux + 0.01))
+        level = int(STEPS_PER_E_FOLD * log(lux + 0.01))
         total = mean = square = visible = hidden = 0.0
         for centre, width, height, ratio, visible_ratio, sunless in self._cases:
             # Student's t, not a Gaussian: real skies have long tails, and it needs no exponential.
