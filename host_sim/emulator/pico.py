@@ -10,6 +10,7 @@ from rp2040py.device.base_device import BaseDevice, ResetCause
 from host_sim.emulator import flash_files
 from host_sim.emulator.image import filesystem_start
 from host_sim.emulator.peripherals import I2cBridge, SerialLine, UsbConsole
+from host_sim.emulator.processor import Processor
 from host_sim.hardware.cabinet import Cabinet
 
 _FLASH_ADDRESS, _FLASH_BYTES = 0x10000000, 0x200000
@@ -25,6 +26,7 @@ class EmulatedPico:
         self.skipped_ms = 0  # time that has passed in the cabinet but not for the processor
         self._device = BaseDevice(board=BoardSpec(image=image))
         self.mcu: Any = self._device.mcu
+        self.processor = Processor(self._device.simulator)
         self._filesystem = slice(filesystem_start(image), _FLASH_BYTES)
         if files:
             self.mcu.flash[self._filesystem] = flash_files.pack(files, _FLASH_BYTES - self._filesystem.start)
@@ -49,16 +51,13 @@ class EmulatedPico:
         return pin is not None and self.high_share(pin) == 1
 
     def run(self, seconds: float) -> None:
-        simulator, board = self._device.simulator, self.cabinet.site["board"]
+        board = self.cabinet.site["board"]
         for pin, level in ((board["sda_pin"], True), (board["scl_pin"], True), (board["fire_pin"], self.cabinet.fire)):
             if pin is not None:
                 self.mcu.gpio[pin].set_input_value(level)
         self.console.pump()
         self.modbus.pump()
-        simulator.clock.create_alarm(simulator.stop).schedule(seconds * 1e9)
-        simulator.stopped = False
-        while not simulator.stopped:
-            simulator._execute_batch()
+        self.processor.run(seconds)
         self._update_time()
 
     def run_until(self, condition: Callable[[], object], limit_s: float) -> bool:
