@@ -13,19 +13,19 @@ import mpy_cross
 from host_sim import shipped
 from host_sim.errors import InputError
 from host_sim.site_file import SiteFile
-from portalux.device import records
+from portalux.device import manual, records
 from portalux.device.outputs import safe_levels
 
 MAX_SURFACES = 16  # each lengthens the start, which must end well inside the watchdog's 8 s
 MAX_SITE_BYTES = 8000  # parsed, a site takes several times its size of the board's heap
-_HINTS_IMPORT = re.compile(r"^from portalux\.hints import (\([^)]*\)|.*)$", re.MULTILINE)
+_HOST_ONLY = re.compile(r"^from portalux\.hints import (\([^)]*\)|.*)$|^.*# host only$", re.MULTILINE)
 
 
 def compile_module(source: Path) -> bytes:
     """Plain bytecode, which runs on every port. File names, line numbers and hints are left out to save heap."""
     with tempfile.TemporaryDirectory() as folder:
         stripped, target = Path(folder, source.name), Path(folder, "module.mpy")
-        stripped.write_text(_HINTS_IMPORT.sub("", source.read_text(encoding="utf-8")), encoding="utf-8")
+        stripped.write_text(_HOST_ONLY.sub("", source.read_text(encoding="utf-8")), encoding="utf-8")
         arguments = ("-O3", "-o", str(target), "-s", "portalux", str(stripped))
         compiler = mpy_cross.run(*arguments, stderr=subprocess.PIPE, text=True)
         complaint = compiler.communicate()[1]
@@ -65,7 +65,12 @@ def site_files(site_file: SiteFile) -> dict[str, bytes]:
             "use fewer surfaces, or fewer horizon points in whole degrees"
         )
     levels = " ".join(f"{pin}={level}" for pin, level in safe_levels(site_file.site))
-    return {"/full_light.txt": levels.encode(), records.path_of("site"): stored}
+    return {
+        "/full_light.txt": levels.encode(),
+        manual.PATH: manual.manual_file(),
+        records.path_of("line"): records.encode("line", site_file.site["modbus"]),  # for Modbus in safe mode
+        records.path_of("site"): stored,
+    }
 
 
 def all_files(site_file: SiteFile) -> dict[str, bytes]:

@@ -2,6 +2,7 @@
 
 import errno
 import re
+import secrets
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -18,6 +19,7 @@ _VENDORS = (0x2E8A, 0x303A, 0x10C4, 0x1A86)  # Raspberry Pi, Espressif, and the 
 _GREETING = re.compile(rb"Portalux \S+ Type help[^\n]*\n\r\n")
 _CLEAR_LINE, _STOP_PROGRAM = b"\x15", b"\x03\x02"
 _KNOCK_EVERY_S = 2
+_LONGEST_POLL_S = 1.0
 
 
 def find(given: str | None) -> str:
@@ -46,6 +48,15 @@ def _why_not_open(name: str) -> str:
     return "the port is busy; close the terminal or program that has it open"
 
 
+def _waiting(limit_s: float) -> Iterator[float]:
+    """The seconds waited so far, until the limit. Time in which this computer was too busy to listen is left out."""
+    waited_s, before = 0.0, time.monotonic()
+    while waited_s < limit_s:
+        yield waited_s
+        now = time.monotonic()
+        waited_s, before = waited_s + min(now - before, _LONGEST_POLL_S), now
+
+
 class Port:
     def __init__(self, name: str) -> None:
         self.name = name
@@ -53,11 +64,11 @@ class Port:
             self._open()
         except (TransportError, ValueError):
             raise InputError(f"{name}: {_why_not_open(name)}") from None
+        # A pseudo-terminal leads to the emulator, which may be far slower than a board.
+        self.patience_s: float = 60 if self.transport.is_pty else 10
 
     def _open(self) -> None:
         self.transport = SerialTransport(self.name, BAUD, timeout=0.1)
-        # A pseudo-terminal leads to the emulator, which is about 30 times slower than a board.
-        self.patience_s = 60 if self.transport.is_pty else 10
 
     def close(self) -> None:
         with suppress(OSError):
@@ -69,23 +80,41 @@ class Port:
 
     def knock(self, stop_programs: bool = False, patience: int = 1, expected: str = "") -> str:
         """Find out what answers: "portalux", "repl", or "" for nothing. Outlasts a restart of the board."""
-        deadline, next_knock, heard = time.monotonic() + patience * self.patience_s, 0.0, b""
-        while time.monotonic() < deadline:
+        next_knock_s, heard = 0.0, b""
+        for waited_s in _waiting(patience * self.patience_s):
             try:
-                if time.monotonic() >= next_knock:
+                if waited_s >= next_knock_s:
                     self.transport.serial.write((_STOP_PROGRAM if stop_programs else _CLEAR_LINE) + b"\r")
-                    next_knock = time.monotonic() + _KNOCK_EVERY_S
+                    next_knock_s = waited_s + _KNOCK_EVERY_S
                 heard = heard[-200:] + self._read()
+                if _GREETING.search(heard) and expected != "repl":
+                    heard = b""
+                    if self._catch_up():
+                        return "portalux"
             except OSError:  # a Pico's USB port goes away while it restarts
                 self.close()
                 time.sleep(0.5)
                 with suppress(TransportError):
                     self._open()
-            if _GREETING.search(heard) and expected != "repl":
-                return "portalux"
             if b">>> " in heard and expected != "portalux":
                 return "repl"
         return ""
+
+    def _catch_up(self) -> bool:
+        """Read past every answer to earlier knocks, which may be another program's, and may be cut short.
+
+        The console echoes an unfinished line once it has nothing else to say, so the echo of a new word marks the end.
+        """
+        word, heard, next_try_s = b"", b"", 0.0
+        for waited_s in _waiting(self.patience_s):
+            if waited_s >= next_try_s:
+                word, next_try_s = secrets.token_hex(4).encode(), 2 * waited_s + _KNOCK_EVERY_S
+                self.transport.serial.write(_CLEAR_LINE + word)
+            heard = heard[-200:] + self._read()
+            if word in heard:
+                self.transport.serial.write(_CLEAR_LINE)
+                return True
+        return False
 
     def expect_portalux(self) -> None:
         answer = self.knock()
@@ -100,20 +129,21 @@ class Port:
     def command(self, line: str) -> Iterator[str]:
         """The lines of the console's reply, as they come."""
         self.transport.serial.write(line.encode("ascii", "replace") + b"\r")
-        unread, has_begun, heard_at = b"", False, time.monotonic()
-        while time.monotonic() - heard_at < self.patience_s:
-            if data := self._read():
-                unread, heard_at = _GREETING.sub(b"", unread + data), time.monotonic()
-            while b"\r\n" in unread:
-                text, _, rest = unread.partition(b"\r\n")
-                if text.endswith(b"Type help for the commands.") and len(rest) < 2:
-                    break  # the late answer to an earlier knock, not yet whole
-                unread = rest
+        unread, has_begun = b"", False
+        while True:
+            unread += self._read_some()
+            *whole, unread = unread.split(b"\r\n")
+            for text in (one.decode(errors="replace") for one in whole):
                 if not text and has_begun:
                     return
-                if text and text.decode(errors="replace") != line:  # not the echo
+                if text and text != line:  # not the echo
                     has_begun = True
-                    yield text.decode(errors="replace")
+                    yield text
+
+    def _read_some(self) -> bytes:
+        for _ in _waiting(self.patience_s):
+            if data := self._read():
+                return data
         raise InputError(f"{self.name}: the board stopped answering; check the cable and try again")
 
 

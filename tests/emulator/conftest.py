@@ -1,18 +1,62 @@
+"""Every test has an emulated board of its own, and counts time by that board's clock."""
+
+import json
 import threading
+import time
 from contextlib import contextmanager
+from types import SimpleNamespace
 
 import pytest
+from mpremote import transport_serial
 
-from host_sim.emulator import image, terminals
+from host_sim.emulator import flash_files, image, terminals
 from host_sim.emulator.pico import EmulatedPico
 from host_sim.hardware.cabinet import Cabinet
 from host_sim.hardware.world import World
+from host_sim.link import build, flash, port
+from tests.support import NOON_S, site_file_with
+
+
+def cached_image():
+    if not image.cached_path().exists():
+        pytest.skip("no MicroPython image is cached; run `make test`")
+    return image.cached_path()
 
 
 def new_pico(site, start_s, lux, files=None):
-    if not image.cached_path().exists():
-        pytest.skip("no MicroPython image is cached; run `make test`")
-    return EmulatedPico(image.cached_path(), Cabinet(site, World(start_s, lux, l20=lux / 28)), files)
+    return EmulatedPico(cached_image(), Cabinet(site, World(start_s, lux, l20=lux / 28)), files)
+
+
+def running_pico(lux=12000, start_s=NOON_S, files=None, **changes):
+    """A board in control of the built-in site with these changes. `files` are added to its own."""
+    loaded = site_file_with(**changes)
+    pico = new_pico(loaded.site, start_s, lux, build.all_files(loaded) | (files or {}))
+    assert pico.run_until(lambda: pico.light() < 1, 5), pico.console.from_board
+    return pico
+
+
+def status(pico):
+    return json.loads(pico.command("status json")[0])
+
+
+def files_on(pico):
+    return flash_files.unpack(pico.filesystem_image())
+
+
+@pytest.fixture
+def plugged_in(monkeypatch):
+    """`with plugged_in(pico) as (console, modbus)` is `on_terminals`, with the host's clock run by the board's.
+
+    So `portalux("console", "status", "--port", console)` cannot time out because the machine is busy.
+    """
+
+    def plug(pico):
+        clock = SimpleNamespace(monotonic=lambda: pico.seconds, time=lambda: pico.world.utc_s, sleep=time.sleep)
+        for module in (port, flash, transport_serial):
+            monkeypatch.setattr(module, "time", clock)
+        return on_terminals(pico)
+
+    return plug
 
 
 @contextmanager

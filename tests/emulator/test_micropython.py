@@ -1,10 +1,10 @@
 """The parts that the running board does not load, on real MicroPython with its 32-bit floats."""
 
 import ast
+import math
 import random
 import subprocess
 import sys
-from math import degrees
 
 import numpy as np
 import pandas as pd
@@ -19,13 +19,13 @@ from portalux.daylight import brichambaut
 from portalux.daylight.cie_skies import angle_rad
 from portalux.daylight.plane import Plane
 from portalux.daylight.sun import direction, sun_at
-from tests.emulator.conftest import new_pico
+from tests.emulator.conftest import cached_image, new_pico
 from tests.support import NOON_S, at, site_file_with
 
-pytestmark = [pytest.mark.emulator, pytest.mark.xdist_group("flashing")]
+pytestmark = pytest.mark.emulator
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def pico():
     site = site_file_with(meter={"chip": "ads1115"})
     board = new_pico(
@@ -45,7 +45,7 @@ def test_the_sun_agrees_with_spa(pico):
     code = f"print([(s.elevation, s.azimuth) for s in [sun_position(*c) for c in {cases}]])"
     for (moment, *place), ours in zip(cases, ast.literal_eval(pico.execute(code))):
         spa = pvlib.solarposition.spa_python(pd.to_datetime([moment], unit="s", utc=True), *place).iloc[0]
-        assert degrees(angle_rad(float(np.dot(direction(*ours), direction(spa.elevation, spa.azimuth))))) < 0.05
+        assert math.degrees(angle_rad(float(np.dot(direction(*ours), direction(spa.elevation, spa.azimuth))))) < 0.05
 
 
 def test_brichambaut(pico):
@@ -79,13 +79,15 @@ def read():
     assert ast.literal_eval(pico.execute("read()")) == [None] * 4 + [False]
 
 
-def test_emulate_offers_both_terminals(pico):
+def test_emulate_offers_both_terminals():
+    cached_image()
     with subprocess.Popen(
         [sys.executable, "-m", "host_sim", "emulate", "--blank", shipped.DEMO_SITE], stdout=subprocess.PIPE, text=True
     ) as emulator:
         try:
             paths = dict(emulator.stdout.readline().strip().split(": ") for _ in range(2))
             with port.connect(paths["console"]) as link:
+                link.patience_s = math.inf  # another process's clock cannot be borrowed
                 assert link.knock() == "repl" and paths["modbus"].startswith("/dev/")
         finally:
             emulator.terminate()

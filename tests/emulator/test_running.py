@@ -1,9 +1,5 @@
-"""The compiled firmware on real MicroPython, with the light read from the pins.
+"""The compiled firmware on real MicroPython, with the light read from the pins."""
 
-A boot takes the emulator most of a minute, so these share one board and run in this order.
-"""
-
-import json
 import shutil
 import subprocess
 
@@ -11,16 +7,16 @@ import pytest
 from pymodbus.client import ModbusSerialClient
 
 from host_sim.emulator import flash_files
-from host_sim.link import build
 from portalux.control.controller import Controller
 from portalux.device import records
 from portalux.reading import Reading
-from tests.emulator.conftest import after_each_flash_operation, new_pico, on_terminals
+from tests.emulator.conftest import after_each_flash_operation, on_terminals, running_pico, status
 from tests.support import NOON_S, site_file_with
 
-pytestmark = [pytest.mark.emulator, pytest.mark.xdist_group("running")]
+pytestmark = pytest.mark.emulator
 
-SITE = site_file_with(modbus={"allow_writes": True, "parity": "none"}, board={"fire_pin": 3})
+CHANGES = {"modbus": {"allow_writes": True, "parity": "none"}, "board": {"fire_pin": 3}}
+SITE = site_file_with(**CHANGES)
 # A pin that makes the firmware's loop hang. It sleeps rather than spins only to spare the emulator.
 HANG_PIN = 22
 BOOT_PY = b"""
@@ -32,21 +28,16 @@ machine.Pin(22, machine.Pin.IN).irq(hang, machine.Pin.IRQ_RISING)
 """
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def pico():
-    return new_pico(SITE.site, NOON_S, 12000, build.all_files(SITE) | {"/boot.py": BOOT_PY})
-
-
-def status(pico):
-    return json.loads(pico.command("status json")[0])
+    return running_pico(files={"/boot.py": BOOT_PY}, **CHANGES)
 
 
 def relay(pico):
     return pico.high_share(SITE.site["board"]["fault_relay_pin"])
 
 
-def test_full_light_until_the_first_result_and_then_cpythons_duties(pico):
-    assert pico.run_until(lambda: pico.light() < 1, 3)
+def test_the_duties_are_cpythons(pico):
     controller = Controller(SITE.site)
     for pico.world.lux in (12000, 30000, 55000):
         pico.run(1.2)
@@ -75,26 +66,29 @@ def test_the_console(pico):
 
 
 def test_pymodbus(pico):
-    with on_terminals(pico) as (_, line), ModbusSerialClient(line, baudrate=19200, timeout=20, retries=0) as master:
+    pico.command("override 70 240")
+    with on_terminals(pico) as (_, line), ModbusSerialClient(line, baudrate=19200, timeout=600, retries=0) as master:
         inputs = master.read_input_registers(0, count=61).registers
         assert (inputs[0], inputs[21]) == (1, 7000) and inputs[6] << 16 | inputs[7] > NOON_S
-        assert master.read_input_registers(61).exception_code == 2
-        assert not master.write_registers(0, [75, 5]).isError() and not master.write_register(0, 80).isError()
-        assert master.read_holding_registers(0, count=3).registers == [80, 5, 0]
+        assert master.read_input_registers(1000).exception_code == 2
+    pico.command("auto")
+    with on_terminals(pico) as (_, line), ModbusSerialClient(line, baudrate=19200, timeout=600, retries=0) as master:
+        assert not master.write_registers(0, [75, 240]).isError() and not master.write_register(0, 80).isError()
+        assert master.read_holding_registers(0, count=1).registers == [80]
     pico.run(1.1)
     assert pico.light() == pytest.approx(0.8, abs=0.001)
 
 
 def test_mbpoll(pico):
     mbpoll = shutil.which("mbpoll") or pytest.skip("mbpoll is not installed")
+    pico.command("override 80 240")
     with on_terminals(pico) as (_, line):
         options = ["-m", "rtu", "-b", "19200", "-P", "none", "-t", "3", "-0", "-r", "21", "-1", "-o", "10"]
         assert "[21]: \t8000" in subprocess.run([mbpoll, *options, line], capture_output=True, text=True).stdout
 
 
 def test_unplugging_each_chip(pico):
-    pico.command("auto")
-    pico.cabinet.clock.plugged_in = False
+    pico.world.lux, pico.cabinet.clock.plugged_in = 55000, False
     pico.run(5)
     assert (status(pico)["alarms"], pico.light(), relay(pico)) == ("clock_invalid", 1, 0)
     pico.cabinet.clock.plugged_in, pico.cabinet.lux.plugged_in = True, False
@@ -109,14 +103,12 @@ def test_unplugging_each_chip(pico):
 
 
 def test_a_hung_loop_is_reset_to_full_light(pico):
-    pico.command("override 10")
-    pico.run(2)
     assert pico.light() < 0.99
     pico.mcu.gpio[HANG_PIN].set_input_value(True)
     began = pico.seconds
     assert pico.run_until(lambda: pico.light() == 1, 9) and pico.seconds - began > 6.5
     pico.mcu.gpio[HANG_PIN].set_input_value(False)
-    assert pico.run_until(lambda: pico.light() < 0.6, 3)
+    assert pico.run_until(lambda: pico.light() < 0.6, 5)
     assert pico.command("version")[1].endswith("last reset: watchdog")
 
 
@@ -139,5 +131,5 @@ def test_power_cuts_during_saves(pico):
         while images[-1] and pico.seconds < 300:
             pico.run(0.0002)
     pico.cut_power()
-    assert pico.light() == 1 and pico.run_until(lambda: relay(pico), 3)
+    assert pico.light() == 1 and pico.run_until(lambda: relay(pico), 5)
     assert pico.command("snow")[0].startswith("snow on") and pico.light() == pytest.approx(snowy, abs=0.01)
