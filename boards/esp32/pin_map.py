@@ -5,6 +5,7 @@ from portalux.hints import PinMap
 PIN_MAP: PinMap = {
     "name": "esp32",
     "platform": "esp32",
+    "chip": "ESP32",
     "outputs": (25, 26, 27, 32, 33, 18, 19, 23),
     # Two reserved pins are harmless in these roles alone: an LED to ground leaves 2 low at boot,
     # and what 14 sends at boot does not reach the bus while DE is low.

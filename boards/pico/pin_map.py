@@ -5,6 +5,7 @@ from portalux.hints import PinMap
 PIN_MAP: PinMap = {
     "name": "pico",
     "platform": "rp2",
+    "chip": "RP2040",
     "outputs": (6, 7, 8, 9, 10, 11, 12, 13),
     "defaults": {
         "sda_pin": 4,

@@ -5,6 +5,25 @@ from portalux.hints import PinMap, Table
 _INPUTS = ("fire_pin", "generator_pin", "rx_pin")
 
 
+class WrongChip(ValueError):
+    """The firmware has another chip's pins, so it must touch none."""
+
+
+def chip_of(machine: str) -> str:
+    """The family in `sys.implementation._machine`. Builds spell one ESP32S3, ESP32-S3 or ESP32-S3-FN8."""
+    name = machine.split(" with ")[-1]
+    if not name.startswith("ESP32"):
+        return name.split("-")[0]
+    family = name[5:].lstrip("-")[:2]
+    return "ESP32-" + family if family[1:].isdigit() and family[0] != "D" else "ESP32"  # a D2WD is the classic chip
+
+
+def check_chip(machine: str, pin_map: PinMap) -> None:
+    if chip_of(machine) != pin_map["chip"]:
+        names = (pin_map["chip"], chip_of(machine))
+        raise WrongChip("this firmware is for the %s, but the chip is an %s; run `portalux flash`" % names)
+
+
 def assign_pins(site: Table, pin_map: PinMap) -> str:
     """Fill in the pins that the site leaves out. Returns what is wrong, with its cure, or nothing."""
     board, modbus = site["board"], site["modbus"]
@@ -47,10 +66,10 @@ def assign_pins(site: Table, pin_map: PinMap) -> str:
 def _why_not(pin: int, key: str, pin_map: PinMap) -> str:
     for reason, pins in pin_map["reserved"]:
         if pin in pins:
-            return str(reason)
+            return reason
     if pin in pin_map["input_only"]:
         return "" if key in _INPUTS else "is input-only"
-    return "" if pin in pin_map["general"] else "is not on the " + str(pin_map["name"])
+    return "" if pin in pin_map["general"] else "is not on the " + pin_map["name"]
 
 
 def _pair(section: Table, prefix: str, first: str, second: str, pin_map: PinMap) -> str:

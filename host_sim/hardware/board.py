@@ -6,11 +6,11 @@ from collections.abc import Callable
 from types import FrameType
 from typing import Any
 
-from host_sim import shipped
 from host_sim.hardware.cabinet import Cabinet
 from host_sim.hardware.filesystem import Filesystem
 from host_sim.hardware.interpreter import Interpreter
 from host_sim.hardware.port import Port, Reset
+from host_sim.hardware.processors import PROCESSORS
 from host_sim.hardware.world import World
 from host_sim.link.build import site_files
 from host_sim.site_file import SiteFile
@@ -19,17 +19,23 @@ _BOOT_MS = 500
 
 
 class SimulatedBoard:
-    """The firmware's loop never returns, so it has a thread; only one of the two threads runs at a time."""
+    """The firmware's loop never returns, so it has a thread; only one of the two threads runs at a time.
 
-    def __init__(self, site_file: SiteFile, world: World) -> None:
+    `fitted` names the board that is really in the cabinet, if that is not the one that the site was flashed for.
+    """
+
+    def __init__(self, site_file: SiteFile, world: World, fitted: str | None = None) -> None:
         self.world = world
         self._name = site_file.site["board"]["name"]
         self.cabinet = Cabinet(site_file.site, world)
-        self.port = Port(shipped.pin_map(self._name)["platform"], self.cabinet, self._on_time)
+        self.cabinet.output_light = self.light
+        processor = PROCESSORS[fitted or self._name]
+        self.port = Port(processor.platform, self.cabinet, self._on_time, processor)
         self.filesystem = Filesystem(site_files(site_file))
         self.filesystem.before_change = self._before_change
         self.changes_until_power_cut: int | None = None
         self.is_at_repl = False
+        self._has_main = True
         self.interpreter = Interpreter(self.port, self.filesystem, self._name)
         self._until_ms = 0
         self._interruption: Callable[[], None] | None = None
@@ -60,8 +66,24 @@ class SimulatedBoard:
         self._thread.join()
 
     def light(self, output: int = 0) -> float:
-        """Read from the pins."""
-        return self.cabinet.light(output, self.port.high_share)
+        """An output's share of full light: from its pin and contactor, past the external watchdog if there is one."""
+        section, levels = self.cabinet.site["output"][output], self.port.high_share
+        if self.port.external_watchdog.has_cut():
+            # A stage that is not inverted is not the documented one, and the watchdog does not reach it.
+            levels = {} if section["inverted"] else {section["pin"]: levels.get(section["pin"], 0.0)}
+        return self.cabinet.light(output, levels)
+
+    def lights(self) -> list[float]:
+        return [self.light(output) for output in range(len(self.cabinet.site["output"]))]
+
+    def relay(self) -> bool:
+        """Whether the fault relay is energised, which says that all is well."""
+        is_driven = bool(self.port.high_share.get(self.cabinet.site["board"]["fault_relay_pin"]))
+        return is_driven and not self.port.external_watchdog.has_cut()
+
+    def heartbeats(self) -> int:
+        """How often the heartbeat's pin has changed."""
+        return self.port.heartbeats
 
     def device(self) -> Any:
         """The firmware's `Device`, for a look inside; None while it has none."""
@@ -115,7 +137,14 @@ class SimulatedBoard:
     def _boot(self) -> None:
         self.is_at_repl = False
         self.port.spend(_BOOT_MS)
-        self.interpreter.run_main()
+        # Before any of the firmware: esp32's `inisetup.fs_corrupted` loops for ever, and rp2's `_boot.py` formats.
+        while not self.filesystem.mounts and self.port.platform == "esp32":
+            self.port.spend(100)
+        if not self.filesystem.mounts:
+            self.filesystem.format()
+            self._has_main = False
+        if self._has_main:
+            self.interpreter.run_main()
         self.is_at_repl = True
         while True:
             self.port.spend(100)

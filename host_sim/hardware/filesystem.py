@@ -15,11 +15,15 @@ class Filesystem:
         self.files, self.blocks = dict(files), blocks
         self.folders = {"", *(path.rpartition("/")[0] for path in files)}
         self.before_change: Callable[[], None] = lambda: None
-        self.is_broken = False
+        self.is_broken = False  # it can be read, but not changed
+        self.mounts = True  # at the next start
         self.writes = 0
 
     def used_blocks(self) -> int:
         return 2 * len(self.folders) + sum(-(-len(data) // BLOCK_BYTES) for data in self.files.values())
+
+    def format(self) -> None:
+        self.files, self.folders, self.mounts = {}, {""}, True
 
     def _change(self) -> None:
         self.before_change()

@@ -53,7 +53,7 @@ class _Console:
 
     def write(self, data: bytes) -> None:
         if self.is_full():
-            self._port.spend(500 if self._port.platform == "rp2" else 200)
+            self._port.spend(self._port.processor.unread_console_ms)
             return
         if self._port.console_write_ms:
             self._port.spend(self._port.console_write_ms)
@@ -90,7 +90,7 @@ class Interpreter:
             micropython=SimpleNamespace(kbd_intr=lambda character: setattr(port, "interrupt_character", character)),
             sys=SimpleNamespace(
                 platform=port.platform,
-                implementation=SimpleNamespace(version=(1, 27, 0)),
+                implementation=SimpleNamespace(version=(1, 29, 0), _machine=port.processor.machine),
                 path=[""],
                 modules={},
                 stdin=console,

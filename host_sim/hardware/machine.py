@@ -1,4 +1,4 @@
-"""MicroPython's `machine` on a simulated port, with the quirks of the RP2040 and the ESP32."""
+"""MicroPython's `machine` on a simulated port, with the quirks of rp2 and esp32."""
 
 import errno
 from functools import partial
@@ -10,12 +10,17 @@ from host_sim.hardware.port import Port
 
 _IN, _OUT, _OPEN_DRAIN = range(3)
 _PWRON_RESET, _HARD_RESET, _WDT_RESET = 1, 2, 3
+_TICK_US = 10_000  # FreeRTOS's, on the ESP32
 
 
 class Pin:
     def __init__(self, port: Port, number: int, mode: int | None = None, pull: int = 0, value: int | None = None):
-        if port.platform == "esp32" and number >= 34 and mode in (_OUT, _OPEN_DRAIN):
+        if number not in port.processor.pins:
+            raise ValueError("invalid pin")
+        if number in port.processor.input_only and mode in (_OUT, _OPEN_DRAIN):
             raise ValueError("pin can only be input")
+        if number in port.processor.flash_pins:
+            port.reset("watchdog")
         self._port, self.number, self._mode = port, number, mode
         if value is not None:
             self.value(value)
@@ -25,7 +30,7 @@ class Pin:
         if level is None:
             if self.number == section["sda_pin"]:
                 return int(not port.sda_held_for_clocks)
-            return int(port.cabinet.fire if self.number == section["fire_pin"] else True)
+            return int(port.cabinet.input_levels().get(self.number, True))
         if self._mode == _OUT:
             port.drive(self.number, float(bool(level)))
         elif self.number == section["scl_pin"] and not level:
@@ -36,6 +41,9 @@ class Pin:
 class Pwm:
     def __init__(self, port: Port, pin: Pin, freq: int = 5000, duty_u16: int | None = None) -> None:
         self._port, self._pin = port, pin.number
+        port.pwm_pins.add(pin.number)
+        if len(port.pwm_pins) > port.processor.pwm_channels:
+            raise RuntimeError("out of PWM channels")
         if duty_u16 is not None or port.platform == "esp32":
             self.duty_u16(32768 if duty_u16 is None else duty_u16)
 
@@ -50,18 +58,35 @@ class Pwm:
 
 class I2c:
     def __init__(self, port: Port, unit: int, sda: Pin, scl: Pin, freq: int, timeout: int = 50000) -> None:
-        self._port, self._timeout_ms = port, timeout // 1000
+        if port.platform == "rp2" and sda and (sda.number % 4, scl.number % 4) != (2 * unit, 2 * unit + 1):
+            raise ValueError("bad SDA or SCL pin")
+        self._port, self._frequency_hz, self._timeout_ms = port, freq, timeout // 1000
+        self._free_us = 0  # when the last transfer ended: the world's time is too coarse for that
 
     def _chip(self, address: int, count: int) -> Chip:
         port = self._port
         is_esp32 = port.platform == "esp32"
-        if port.sda_held_for_clocks:
-            port.spend(100 * (count + 1) if is_esp32 else self._timeout_ms)  # the ESP32 ignores `timeout`
+        if is_esp32 and port.has_new_i2c_driver:
+            self._wait_in_ticks(count)
+        elif port.sda_held_for_clocks:
+            port.spend(100 * (count + 1) if is_esp32 else self._timeout_ms)  # the old driver ignores `timeout`
             raise OSError(116 if is_esp32 else errno.ETIMEDOUT)
         chip = port.cabinet.chip_at(address)
         if not chip:
             raise OSError(errno.ENODEV if is_esp32 else errno.EIO)
         return chip
+
+    def _wait_in_ticks(self, count: int) -> None:
+        """ESP-IDF's `i2c_master.c` waits for whole ticks, counting the one under way, and gives ENODEV after them."""
+        port = self._port
+        start_us = max(self._free_us, 1000 * port.world.now_ms)
+        allowed_us = 1000 * self._timeout_ms // _TICK_US * _TICK_US - (start_us + port.tick_phase_us) % _TICK_US
+        needed_us = 9 * (count + 1) * 1_000_000 // self._frequency_hz  # nine clocks a byte, with the address
+        self._free_us = start_us + needed_us
+        if port.sda_held_for_clocks:
+            port.spend(max(0, allowed_us) // 1000)
+        if port.sda_held_for_clocks or needed_us > allowed_us:
+            raise OSError(errno.ENODEV)
 
     def writeto(self, address: int, data: bytes) -> int:
         self._chip(address, len(data)).write(data)
@@ -79,7 +104,15 @@ class I2c:
 class Uart:
     """What it sends reaches the line only if the transmitter is enabled from first byte to last."""
 
-    def __init__(self, port: Port, unit: int, baudrate: int, rxbuf: int = 256, **_: Any) -> None:
+    def __init__(self, port: Port, unit: int, baudrate: int, rxbuf: int = 256, **others: Any) -> None:
+        step = port.processor.uart_pin_step
+        for name, place in (("tx", 0), ("rx", 1)):
+            if (
+                step
+                and name in others
+                and (others[name].number % step, others[name].number + 4 >> 3 & 1) != (place, unit)
+            ):
+                raise ValueError(f"bad {name.upper()} pin")
         self._port, self._baud, self._capacity = port, baudrate, rxbuf
         self._sending, self._done_ms = b"", 0.0
 

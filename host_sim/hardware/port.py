@@ -4,6 +4,8 @@ from collections import deque
 from collections.abc import Callable
 
 from host_sim.hardware.cabinet import Cabinet
+from host_sim.hardware.processors import PROCESSORS, Processor
+from host_sim.hardware.watchdog import ExternalWatchdog
 
 CONSOLE_BUFFER_BYTES = 256
 
@@ -15,9 +17,16 @@ class Reset(BaseException):
 class Port:
     """`platform` is "rp2" or "esp32". `on_time` is called whenever time has passed."""
 
-    def __init__(self, platform: str, cabinet: Cabinet, on_time: Callable[[], None]) -> None:
+    def __init__(
+        self, platform: str, cabinet: Cabinet, on_time: Callable[[], None], processor: Processor | None = None
+    ) -> None:
         self.platform, self.cabinet, self.world = platform, cabinet, cabinet.world
+        self.processor = processor or PROCESSORS["pico" if platform == "rp2" else "esp32"]
         self._on_time = on_time
+        self.high_share: dict[int, float] = {}  # of each driven pin
+        self._heartbeat_pin = cabinet.site["board"]["heartbeat_pin"]
+        self.external_watchdog = ExternalWatchdog(self.world, self._heartbeat_pin is not None)
+        self.heartbeats = 0  # changes of that pin's level
         self.ticks_at_boot = 0
         self.resets: list[str] = []  # "power", "watchdog" or "software"
         self.is_resetting = False
@@ -32,11 +41,13 @@ class Port:
         self.uart_out = bytearray()
         self.uart_fails = False
         self.sda_held_for_clocks = 0.0  # by a chip cut off in mid-byte; infinite for a short
+        self.has_new_i2c_driver = True  # an ESP32 from MicroPython 1.29 on
+        self.tick_phase_us = 0  # how far an ESP32's 10 ms tick is ahead of the simulation's time
         self.power_up()
 
     def power_up(self) -> None:
         self.is_resetting = False
-        self.high_share: dict[int, float] = {}
+        self.pwm_pins: set[int] = set()
         self.watchdog_ms: int | None = None
         self._fed_ms = self.world.now_ms
         self.ticks_offset = self.ticks_at_boot - self.world.now_ms
@@ -50,12 +61,20 @@ class Port:
         self.check()
         self.resets.append(cause)
         self.is_resetting = True
-        self.high_share = {}
+        if cause == "power":
+            self.external_watchdog.lose_power()
+        # ESP-IDF's `esp_restart_noos` resets the processors, and neither the PWM unit nor the pins.
+        if cause == "power" or self.platform == "rp2":
+            self.high_share = {}
         raise Reset
 
     def drive(self, pin: int, high_share: float) -> None:
         self.check()
         if self.high_share.get(pin) != high_share:
+            if pin == self._heartbeat_pin and high_share != self.high_share.get(pin, 0.0):
+                self.heartbeats += 1
+                if high_share:
+                    self.external_watchdog.rising_edge()
             self.high_share[pin] = high_share
             self.pin_history.append((self.world.now_ms, pin, high_share))
 

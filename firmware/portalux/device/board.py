@@ -8,11 +8,12 @@ import time
 import machine
 import vfs
 
-from portalux.hints import Any, BoardSection, ModbusSection, const
+from portalux.hints import Any, BoardSection, I2c, ModbusSection, Pin, Pwm, Ticks, Uart, const
 
 _WATCHDOG_MS = const(8000)  # the RP2040's limit is 8388
 _I2C_HZ = const(100_000)  # slow, for the cable to the sensor
-_I2C_TIMEOUT_US = const(10_000)
+# The ESP32 rounds this down to ticks of 10 ms, and the first tick may come at once: one would fail good transfers.
+_I2C_TIMEOUT_US = const(50_000)
 _CONSOLE_TURN_MS = const(4)
 _UART_BUFFER_BYTES = const(1024)  # more than arrives during one sleep at 115200 baud
 
@@ -20,23 +21,24 @@ _UART_BUFFER_BYTES = const(1024)  # more than arrives during one sleep at 115200
 class Board:
     def __init__(self) -> None:
         system: Any = sys  # the stubs lack the streams' `buffer`
-        self.description = "%s, MicroPython %d.%d.%d" % ((sys.platform,) + system.implementation.version[:3])
+        self.machine: str = system.implementation._machine  # such as "Raspberry Pi Pico with RP2040"
+        release = "%d.%d.%d" % system.implementation.version[:3]
+        self.description = "%s, MicroPython %s, %s" % (sys.platform, release, self.machine)
         # Bytes, not text: a noise byte would make a text stream wait for the rest of its character.
         self._stdin, self._stdout = system.stdin.buffer, system.stdout.buffer
         self._readable, self._writable = select.poll(), select.poll()
         self._readable.register(system.stdin, select.POLLIN)
         self._writable.register(system.stdout, select.POLLOUT)
-        self._watchdog: Any = None
 
-    def ticks_ms(self) -> Any:
-        return time.ticks_ms()
+    def ticks_ms(self) -> Ticks:
+        return time.ticks_ms()  # type: ignore[return-value]  # each port's stubs have their own type for ticks
 
-    def since_ms(self, ticks: Any) -> int:
+    def since_ms(self, ticks: Ticks) -> int:
         """Right across the wrap, for up to six days."""
-        return time.ticks_diff(time.ticks_ms(), ticks)
+        return time.ticks_diff(time.ticks_ms(), ticks)  # type: ignore[call-overload, no-any-return]
 
-    def later(self, ticks: Any, delay_ms: int) -> Any:
-        return time.ticks_add(ticks, delay_ms)
+    def later(self, ticks: Ticks, delay_ms: int) -> Ticks:
+        return time.ticks_add(ticks, delay_ms)  # type: ignore[type-var]
 
     def sleep_ms(self, delay_ms: int) -> None:
         time.sleep_ms(delay_ms)
@@ -73,27 +75,27 @@ class Board:
             return "watchdog"
         return "panic" if cause == getattr(machine, "HARD_RESET", None) else "power"
 
-    def output(self, pin: int, level: int) -> Any:
+    def output(self, pin: int, level: int) -> Pin:
         return machine.Pin(pin, machine.Pin.OUT, value=level)
 
-    def input(self, pin: int) -> Any:
+    def input(self, pin: int) -> Pin:
         return machine.Pin(pin, machine.Pin.IN, machine.Pin.PULL_UP)
 
-    def open_drain(self, pin: int) -> Any:
+    def open_drain(self, pin: int) -> Pin:
         return machine.Pin(pin, machine.Pin.OPEN_DRAIN, value=1)
 
-    def pwm(self, pin: int, frequency_hz: int, duty_u16: int) -> Any:
+    def pwm(self, pin: int, frequency_hz: int, duty_u16: int) -> Pwm:
         """Given no duty, the ESP32 would start at 50 %. Never call `deinit`: it freezes the pin at either level."""
         return machine.PWM(machine.Pin(pin), freq=frequency_hz, duty_u16=duty_u16)
 
-    def i2c(self, section: BoardSection) -> Any:
+    def i2c(self, section: BoardSection) -> I2c:
         sda, scl = machine.Pin(section["sda_pin"]), machine.Pin(section["scl_pin"])
         return machine.I2C(section["unit"], sda=sda, scl=scl, freq=_I2C_HZ, timeout=_I2C_TIMEOUT_US)
 
-    def uart(self, section: ModbusSection) -> Any:
+    def uart(self, section: ModbusSection) -> Uart:
         parity = {"even": 0, "odd": 1, "none": None}[section["parity"]]
         uart: Any = machine.UART  # the two ports' stubs disagree about its arguments
-        return uart(
+        line: Uart = uart(
             section["unit"],
             baudrate=section["baud"],
             parity=parity,
@@ -103,6 +105,7 @@ class Board:
             rxbuf=_UART_BUFFER_BYTES,
             txbuf=256,
         )
+        return line
 
     def console_read(self) -> int:
         """One byte, or -1 if none is waiting."""

@@ -1,6 +1,6 @@
 """The I2C bus, and the way to free it when a chip holds a line low."""
 
-from portalux.hints import Any, BoardSection, const
+from portalux.hints import BoardSection, Hardware, I2c, const
 
 _TIMED_OUT = (110, 116)  # ETIMEDOUT, as the two ports number it
 _HALF_CLOCK_US = const(5)
@@ -9,9 +9,9 @@ _HALF_CLOCK_US = const(5)
 class Bus:
     """Has the methods of `machine.I2C` that the drivers use."""
 
-    def __init__(self, board: Any, section: BoardSection) -> None:
+    def __init__(self, board: Hardware, section: BoardSection) -> None:
         self._board, self._section = board, section
-        self._i2c: Any = None
+        self._i2c: I2c | None = None
         self.is_stuck = False
         self.recover()
 
@@ -27,24 +27,27 @@ class Bus:
         self.is_stuck = not (sda.value() and scl.value())
         self._i2c = None if self.is_stuck else board.i2c(self._section)
 
+    def needs_recovery(self) -> bool:
+        return self._i2c is None
+
     def _failed(self, error: OSError) -> OSError:
-        # Each try on a jammed bus costs the ESP32 up to a second, so make no more until it has been freed.
+        # Each try on a jammed bus costs an older ESP32 up to a second, so make no more until it has been freed.
         if error.args and error.args[0] in _TIMED_OUT:
             self._i2c = None
         return error
 
-    def _usable(self) -> Any:
+    def _usable(self) -> I2c:
         if self._i2c is None:
             raise OSError(_TIMED_OUT[0])
         return self._i2c
 
-    def readfrom_mem(self, address: int, register: int, count: int) -> Any:
+    def readfrom_mem(self, address: int, register: int, count: int) -> bytes:
         try:
             return self._usable().readfrom_mem(address, register, count)
         except OSError as error:
             raise self._failed(error) from None
 
-    def readfrom(self, address: int, count: int) -> Any:
+    def readfrom(self, address: int, count: int) -> bytes:
         try:
             return self._usable().readfrom(address, count)
         except OSError as error:

@@ -1,7 +1,7 @@
-"""The site's clock, lux sensor and meter on their bus, read together once a second."""
+"""The site's clock, lux sensor, meter and inside sensor on their bus, read together once a second."""
 
 from portalux.device.bus import Bus
-from portalux.hints import Any, Site, const
+from portalux.hints import Hardware, Site, const
 from portalux.reading import ABSENT, GOOD, NOT_YET, STALE, Reading
 
 _COAST_READS = const(3)  # a clock that misses or repeats this many readings is bridged
@@ -9,17 +9,19 @@ _RECOVER_EVERY_S = const(3)
 
 
 class Chips:
-    def __init__(self, board: Any, site: Site) -> None:
+    def __init__(self, board: Hardware, site: Site) -> None:
         from portalux.drivers import fitted  # needed once, so the board need not keep it
 
         self.bus = Bus(board, site["board"])
         self.clock = fitted.clock(self.bus, site["clock"])
         self._lux = fitted.lux_sensor(self.bus, site["lux"])
         self._meter = fitted.meter(self.bus, site["meter"])
+        self._inside = fitted.lux_sensor(self.bus, site["inside"]) if site["inside"]["chip"] else None
         self.utc_s: int | None = None
         self.clock_status = STALE
         self.lux = NOT_YET
         self.meter: Reading | None = None
+        self.inside: Reading | None = None
         self._chip_s: int | None = None
         self._unsure_reads = self._troubled_s = 0
         self._was_well = True
@@ -38,6 +40,11 @@ class Chips:
             self._troubled_s += elapsed_s
         else:
             self._was_well, self._troubled_s = True, 0
+        if self._inside:
+            # Last, and cleared up after: its cable is the longest, and the light does not depend on it.
+            self.inside = self._inside.read()
+            if self.bus.needs_recovery() and not self._troubled_s:
+                self.bus.recover()
 
     def clock_was_set(self, utc_s: int) -> None:
         self.utc_s, self._chip_s, self._unsure_reads = utc_s, None, 0

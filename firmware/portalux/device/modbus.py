@@ -6,7 +6,7 @@ A polled UART cannot see the silence between frames, so frames are found by thei
 import struct
 from array import array
 
-from portalux.hints import Any, const
+from portalux.hints import RegisterMap, const
 
 ILLEGAL_FUNCTION, ILLEGAL_ADDRESS, ILLEGAL_VALUE = 1, 2, 3
 MAX_FRAME_BYTES = 256
@@ -38,9 +38,7 @@ def crc16(data: bytes) -> int:
 
 
 class Slave:
-    """`registers` has `read(function, address, count)` and `write(address, values)`, which raise ModbusError."""
-
-    def __init__(self, address: int, registers: Any) -> None:
+    def __init__(self, address: int, registers: RegisterMap) -> None:
         self._address, self._registers = address, registers
         self.unread = b""
         self.is_behind = False  # whether `unread` holds more that could be looked at now

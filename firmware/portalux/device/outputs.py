@@ -1,22 +1,22 @@
-"""Lamps, contactors, the fault relay and the status LED. A low or undriven pin is always the safe state."""
+"""Lamps, contactors, fault relay, status LED and heartbeat. A low or undriven pin is always the safe state."""
 
 from portalux.control.status import Status, alarm_bit
-from portalux.hints import Any, OutputSection, Site, const
+from portalux.hints import Hardware, OutputSection, Site, const
 
 _FULL_U16 = const(65535)
-_NO_CALL_OUT = alarm_bit("lux_saturated") | alarm_bit("meter_saturated")  # bright sun is no reason to send a van
 
 
 def safe_levels(site: Site) -> list[tuple[int, int]]:
-    """Each output pin with its level for full light, a dropped relay and a released RS-485 bus."""
+    """Each output pin with its level for full light, a dropped relay, a still heartbeat and a released RS-485 bus."""
     levels = [(output["pin"], 0 if output["inverted"] else 1) for output in site["output"]]
     low = [output["contactor_pin"] for output in site["output"]]
-    low += [site["board"]["fault_relay_pin"], site["modbus"]["de_pin"] if site["modbus"]["address"] else None]
+    low += [site["board"]["fault_relay_pin"], site["board"]["heartbeat_pin"]]
+    low.append(site["modbus"]["de_pin"] if site["modbus"]["address"] else None)
     return levels + [(pin, 0) for pin in low if pin is not None]
 
 
 class Lamp:
-    def __init__(self, board: Any, output: OutputSection, frequency_hz: int) -> None:
+    def __init__(self, board: Hardware, output: OutputSection, frequency_hz: int) -> None:
         self._inversion = _FULL_U16 if output["inverted"] else 0  # XOR with it turns light into duty
         self._light_u16 = _FULL_U16
         self._pwm = board.pwm(output["pin"], frequency_hz, self._light_u16 ^ self._inversion)
@@ -33,27 +33,37 @@ class Lamp:
 
     def reads_back(self) -> bool:
         """Whether the PWM unit holds what was asked of it. Both ports round what they report."""
-        return bool(abs(self._pwm.duty_u16() - (self._light_u16 ^ self._inversion)) <= 256)
+        return abs(self._pwm.duty_u16() - (self._light_u16 ^ self._inversion)) <= 256
 
 
 class Outputs:
-    def __init__(self, board: Any, site: Site) -> None:
+    def __init__(self, board: Hardware, site: Site) -> None:
         section = site["board"]
         self.lamps = [Lamp(board, output, section["pwm_hz"]) for output in site["output"]]
         self._relay = board.output(section["fault_relay_pin"], 0)
         self._led = board.output(section["led_pin"], 1)
-        self._beat = 1
+        self._heartbeat = None if section["heartbeat_pin"] is None else board.output(section["heartbeat_pin"], 0)
+        self._ignored = sum({alarm_bit(name) for name in section["relay_ignores"]})
+        self._blink, self._beat = 1, 0
+        self.is_healthy = False  # as the relay shows it
 
     def show(self, status: Status) -> None:
         lamps, duties = self.lamps, status.duties
         for index in range(len(lamps)):  # on the board, three times as fast as `zip`
             lamps[index].set(duties[index])
-        healthy = not status.alarms & ~_NO_CALL_OUT
-        self._beat ^= 1
+        self.is_healthy = healthy = not status.alarms & ~self._ignored
+        self._blink ^= 1
         self._relay.value(healthy)
-        self._led.value(self._beat if healthy else 1)
+        self._led.value(self._blink if healthy else 1)
+
+    def beat(self) -> None:
+        """Tell the external watchdog that the outputs are still looked after, alarm or not."""
+        if self._heartbeat:
+            self._beat ^= 1
+            self._heartbeat.value(self._beat)
 
     def fail_bright(self) -> None:
         for lamp in self.lamps:
             lamp.set(1.0)
+        self.is_healthy = False
         self._relay.value(0)

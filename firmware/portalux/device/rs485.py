@@ -1,7 +1,7 @@
 """The Modbus slave on a half-duplex line: the UART, and the transmitter's enable pin."""
 
 from portalux.device.modbus import MAX_FRAME_BYTES, Slave
-from portalux.hints import Any, ModbusSection, const
+from portalux.hints import Hardware, ModbusSection, RegisterMap, const
 
 _QUIET_MS = const(40)  # far more than Modbus's 3.5 characters: USB adapters send a frame in pieces
 _LONGEST_REPLY_MS = const(400)  # 256 bytes at 9600 baud take 293
@@ -10,12 +10,12 @@ _LISTENING_MS = const(4)
 
 
 class Rs485:
-    def __init__(self, board: Any, section: ModbusSection, registers: Any) -> None:
+    def __init__(self, board: Hardware, section: ModbusSection, registers: RegisterMap) -> None:
         self._board = board
         self._enable = board.output(section["de_pin"], 0)
         self._uart = board.uart(section)
         self._slave = Slave(section["address"] or 0, registers)
-        self._gap_ms: int = max(2, 38500 // section["baud"]) + 1  # 3.5 characters of 11 bits
+        self._gap_ms = max(2, 38500 // section["baud"]) + 1  # 3.5 characters of 11 bits
         self._since = board.ticks_ms()  # the last byte heard, or the start of the reply
         self._reply = b""
         self.is_sending = False

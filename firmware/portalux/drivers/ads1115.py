@@ -1,7 +1,7 @@
 """A 4-20 mA luminance meter, read across a shunt on input 0 of a Texas Instruments ADS1115."""
 
 from portalux.drivers.sensor import Sensor
-from portalux.hints import Any, const
+from portalux.hints import I2c, const
 from portalux.reading import LOOP_FAULT, NOT_YET, Reading
 
 _RESULT = const(0x00)
@@ -19,7 +19,7 @@ _FAULT = Reading(None, LOOP_FAULT)
 class Ads1115(Sensor):
     """`full_scale` is what 20 mA stands for."""
 
-    def __init__(self, bus: Any, address: int, full_scale: float, shunt_ohm: float = 100.0) -> None:
+    def __init__(self, bus: I2c, address: int, full_scale: float, shunt_ohm: float = 100.0) -> None:
         super().__init__(bus, address, full_scale)
         self._shunt_ohm = shunt_ohm
 

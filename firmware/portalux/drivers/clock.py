@@ -1,6 +1,6 @@
 """What the clock chips share."""
 
-from portalux.hints import Any
+from portalux.hints import I2c
 from portalux.reading import ABSENT, GOOD
 
 INVALID = "time lost"  # the chip answers, but its time is not to be trusted
@@ -16,9 +16,9 @@ def to_bcd(*numbers: int) -> bytes:
 
 
 class Clock:
-    """`bus` has the methods of `machine.I2C`. The chip keeps UTC."""
+    """The chip keeps UTC."""
 
-    def __init__(self, bus: Any) -> None:
+    def __init__(self, bus: I2c) -> None:
         self._bus = bus
 
     def read(self) -> tuple[int | None, str]:

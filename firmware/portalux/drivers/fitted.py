@@ -2,7 +2,7 @@
 
 from portalux.drivers.clock import Clock
 from portalux.drivers.sensor import Sensor
-from portalux.hints import Any, ClockSection, MeterSection, SensorKeys
+from portalux.hints import Any, ClockSection, I2c, MeterSection, SensorKeys
 
 TUBE_CD_M2_PER_LUX = 10.56  # behind a black tube with a 10° half-angle: 1 / (π sin² 10°)
 _CLASSES = {
@@ -22,17 +22,17 @@ def driver_class(chip: str) -> Any:
     return getattr(__import__("portalux.drivers." + chip.split("-")[0], None, None, [name]), name)
 
 
-def clock(bus: Any, section: ClockSection) -> Clock:
+def clock(bus: I2c, section: ClockSection) -> Clock:
     driver: Clock = driver_class(section["chip"])(bus)
     return driver
 
 
-def lux_sensor(bus: Any, section: SensorKeys, units_per_lux: float = 1.0) -> Sensor:
+def lux_sensor(bus: I2c, section: SensorKeys, units_per_lux: float = 1.0) -> Sensor:
     driver: Sensor = driver_class(section["chip"])(bus, section["address"], section["optical_factor"] * units_per_lux)
     return driver
 
 
-def meter(bus: Any, section: MeterSection) -> Sensor | None:
+def meter(bus: I2c, section: MeterSection) -> Sensor | None:
     if section["chip"] != "ads1115":
         return lux_sensor(bus, section, TUBE_CD_M2_PER_LUX) if section["chip"] else None
     full_scale = section["full_scale_cd_m2"] * section["optical_factor"]

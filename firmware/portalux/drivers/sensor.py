@@ -1,17 +1,17 @@
 """What the light sensors share."""
 
-from portalux.hints import Any
+from portalux.hints import I2c
 from portalux.reading import GOOD, NO_READING, SATURATED, Reading
 
 LEAST_INTERVAL_MS = 200  # between calls of `read`; every conversion used here ends well within it
 
 
 class Sensor:
-    """`bus` has the methods of `machine.I2C`. `factor` turns the chip's unit into the caller's."""
+    """`factor` turns the chip's unit into the caller's."""
 
     CEILING = 0.0  # the most that the bare chip can report
 
-    def __init__(self, bus: Any, address: int, factor: float = 1.0) -> None:
+    def __init__(self, bus: I2c, address: int, factor: float = 1.0) -> None:
         self._bus, self._address, self._factor = bus, address, factor
         self._started = False
 
@@ -31,8 +31,7 @@ class Sensor:
 
     def _word(self, register: int) -> int:
         data = self._bus.readfrom_mem(self._address, register, 2)
-        word: int = data[0] << 8 | data[1]
-        return word
+        return data[0] << 8 | data[1]
 
     def _set_word(self, register: int, word: int) -> None:
         self._bus.writeto(self._address, bytes((register, word >> 8, word & 0xFF)))

@@ -10,6 +10,7 @@ Ticks = NewType("Ticks", object)  # they wrap, so only the board may do sums wit
 class PinMap(TypedDict):
     name: str
     platform: str
+    chip: str  # as `site_pins.chip_of` names it
     outputs: Sequence[int]
     defaults: Mapping[str, int]
     general: Sequence[int]
@@ -43,10 +44,17 @@ class Uart(Protocol):
     def write(self, data: bytes, /) -> int | None: ...
     def txdone(self) -> bool: ...
 
+class RegisterMap(Protocol):
+    """What the Modbus slave serves. Each raises ModbusError."""
+
+    def read(self, function: int, first: int, count: int, /) -> bytes: ...
+    def write(self, first: int, values: tuple[int, ...], /) -> None: ...
+
 class Hardware(Protocol):
     """`portalux.device.board.Board`, which says what each method does."""
 
     description: str
+    machine: str
     def ticks_ms(self) -> Ticks: ...
     def since_ms(self, ticks: Ticks) -> int: ...
     def later(self, ticks: Ticks, delay_ms: int) -> Ticks: ...

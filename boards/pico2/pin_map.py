@@ -1,0 +1,35 @@
+"""Raspberry Pi Pico 2 and Pico 2 W, whose header is the Pico's. The validator reads this, on host and board."""
+
+from portalux.hints import PinMap
+
+PIN_MAP: PinMap = {
+    "name": "pico2",
+    "platform": "rp2",
+    "chip": "RP2350",
+    "outputs": (6, 7, 8, 9, 10, 11, 12, 13),
+    "defaults": {
+        "sda_pin": 4,
+        "scl_pin": 5,
+        "fault_relay_pin": 14,
+        "led_pin": 15,
+        "tx_pin": 0,
+        "rx_pin": 1,
+        "de_pin": 2,
+    },
+    "general": tuple(range(23)) + (26, 27, 28),
+    "input_only": (),
+    "reserved": (("is used by the board itself", (23, 24, 25, 29)),),
+    # Each I2C or UART unit, with the pins that it can use for the first and the second signal.
+    "units": {
+        "sda_pin": (
+            (0, (0, 4, 8, 12, 16, 20, 28), (1, 5, 9, 13, 17, 21)),
+            (1, (2, 6, 10, 14, 18, 22, 26), (3, 7, 11, 15, 19, 27)),
+        ),
+        # The RP2350 can also send and receive on the pins that the RP2040 keeps for CTS and RTS.
+        "tx_pin": (
+            (0, (0, 2, 12, 14, 16, 18, 28), (1, 3, 13, 15, 17, 19)),
+            (1, (4, 6, 8, 10, 20, 22, 26), (5, 7, 9, 11, 21, 27)),
+        ),
+    },
+    "pwm_repeats_every": 16,  # its four further PWM slices serve only pins above 31
+}
