@@ -35,6 +35,7 @@ class Device:
         self.console = Console(board, Commands(self))
         self.uptime_s = self.steps = 0
         self._fire: Pin | None = None
+        self._mains: Pin | None = None
         self._safe_alarm = self._journalled_alarms = 0
         self._unsaved_s = 0
         self._second = self._sampled = board.ticks_ms()
@@ -54,8 +55,8 @@ class Device:
         self.board.collect()  # so that what lives for ever is packed together
         self.outputs = Outputs(self.board, site)
         self.chips = Chips(self.board, site)
-        if site["board"]["fire_pin"] is not None:
-            self._fire = self.board.input(site["board"]["fire_pin"])
+        pins = (site["board"]["fire_pin"], site["board"]["generator_pin"])
+        self._fire, self._mains = [None if pin is None else self.board.input(pin) for pin in pins]
         controller = Controller(site)
         learned: Learned | None = self.storage.load("state")
         if learned:
@@ -137,9 +138,10 @@ class Device:
     def step(self, elapsed_s: int) -> None:
         status, chips = self.status, self.chips
         if self.controller and chips:
-            # The fire contact is normally closed, so a cut wire also means full light.
+            # A cut wire reads high, which on both contacts is the brighter answer: a fire, and no shedding.
+            generator = bool(self._mains and not self._mains.value())
             fire = bool(self._fire and self._fire.value())
-            self.controller.step(chips.utc_s, elapsed_s, chips.lux, chips.meter, fire)
+            self.controller.step(chips.utc_s, elapsed_s, chips.lux, chips.meter, fire, chips.inside, generator)
             if chips.bus.is_stuck:
                 status.alarms |= _BUS_STUCK
         else:
@@ -148,6 +150,7 @@ class Device:
             status.alarms |= _STORAGE_FAULT
         if self.outputs:
             self.outputs.show(status)
+            self.outputs.beat()
         self.board.feed_watchdog()  # here and nowhere else
         self.steps += 1
         self.uptime_s += elapsed_s

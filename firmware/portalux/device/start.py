@@ -36,7 +36,7 @@ def equip(device: Device) -> None:
         device.stay_safe(alarm_bit("crash_loop"), "last reset: " + device.resets.cause)
     else:
         try:
-            site = _load_site()
+            site = _load_site(device.board)
         except ValueError as error:
             device.stay_safe(alarm_bit("site_invalid"), str(error))
         else:
@@ -46,11 +46,13 @@ def equip(device: Device) -> None:
     device.board.forget_modules()
 
 
-def _load_site() -> Site:
+def _load_site(board: Hardware) -> Site:
     from pin_map import PIN_MAP
 
     from portalux.site import validate
+    from portalux.site_pins import check_chip
 
+    check_chip(board.machine, PIN_MAP)
     given: dict[str, object] | None = records.load("site")
     if given is None:
         raise ValueError("no site is stored")
