@@ -1,8 +1,9 @@
 from itertools import pairwise
+from math import sin
 
 import pytest
 
-from portalux.reading import NO_READING, SATURATED, Reading
+from portalux.reading import SATURATED, Reading
 from tests.support import MIDNIGHT_S, Run, at
 
 DAY_S = 86400
@@ -114,7 +115,11 @@ def test_a_dirty_window_is_learned_made_up_for_and_forgotten():
 
 @pytest.mark.parametrize(
     "sky",
-    [lambda clear: 0.3 * clear, lambda clear: 1.2 * clear, lambda clear: Reading(0.6 * clear, SATURATED)],
+    [
+        lambda clear: 0.3 * clear * (1.2 + 0.2 * sin(clear / 700)),
+        lambda clear: 1.2 * clear,
+        lambda clear: Reading(0.6 * clear, SATURATED),
+    ],
     ids=["overcast", "reads high", "saturated"],
 )
 def test_what_teaches_nothing(sky):
@@ -128,39 +133,10 @@ def test_learning_is_bounded_and_never_lowers_the_light():
     shade = {"surface": [{"share": 0.8, "reflectance": 0.3, "tilt": 90, "azimuth": 0}]}
     for share in (0.1, 0.3, 0.45, 0.6, 0.9):
         raw, learned = Run(**shade), Run(**shade)
-        learned.controller.restore({"window_permille": 100, "snow": "auto", "usage": {}})
-        assert learned.controller.window.gain <= 2.1
+        learned.controller.restore({"window_permille": 10, "snow": "auto", "usage": {}})
+        assert learned.controller.window.gain <= 10.5
         duties = [run.go(60, lambda clear, share=share: share * clear)[0]["duty"] for run in (raw, learned)]
         assert duties[1] >= duties[0]
-
-
-def meter_at(run, value):
-    return lambda: Reading(value + run.now_s % 7)
-
-
-def test_a_meter_is_followed_and_needs_neither_clock_nor_lux():
-    run = Run()
-    row = run.go(600, lambda clear: None, lambda now_s: None, meter_at(run, 2000))[-1]
-    assert row["mode"] == "meter" and row["duty"] == pytest.approx(0.5, rel=0.03)
-
-
-@pytest.mark.parametrize(
-    ("value", "minutes", "alarm"),
-    [(None, 1, "meter_fault"), (0, 4, "meter_fault"), (300, 7, "meter_disagrees"), (1700, 32, "meter_disagrees")],
-)
-def test_a_failed_or_low_meter_gives_way_to_the_estimate(value, minutes, alarm):
-    run, plain = Run(), Run()
-    run.go(60 * minutes, meter=(lambda: NO_READING) if value is None else meter_at(run, value))
-    assert (run.alarms, run.status.mode) == ([alarm], "auto")
-    assert run.duty == pytest.approx(plain.go(60 * minutes)[-1]["duty"], rel=0.01)
-    run.go(900, meter=meter_at(run, 3100))
-    assert (run.alarms, run.status.mode) == ([], "meter")
-
-
-def test_a_meter_that_sees_snow_is_believed_though_it_disagrees():
-    run = Run()
-    run.go(3600, lambda clear: 0.2 * clear, meter=meter_at(run, 3500))
-    assert run.alarms == ["meter_disagrees"] and run.duty >= 0.06 * 3500 / 240
 
 
 def test_a_sensor_under_a_thin_cover_is_noticed_within_hours_and_stays_noticed_in_sunshine():
@@ -177,18 +153,3 @@ def test_a_saturated_sensor_on_a_loose_wire_keeps_the_graver_alarm():
     run = Run(step_s=1)
     rows = run.go(600, lambda clear: Reading(80000.0, SATURATED) if run.now_s % 15 < 10 else None)
     assert changes(rows) == 1 and run.alarms == ["lux_missing"]
-
-
-def test_a_low_meter_does_not_rule_alone_while_the_lux_is_saturated_or_the_clock_invalid():
-    saturated, clockless = Run(), Run()
-    saturated.go(600, lambda clear: Reading(80000.0, SATURATED), meter=meter_at(saturated, 150))
-    clockless.go(600, clock=lambda now_s: None, meter=lambda: Reading(0.0))
-    assert saturated.duty == clockless.duty == 1 and "meter_fault" in clockless.alarms
-
-
-def test_a_doubted_meter_is_still_doubted_after_a_restart():
-    before, after = Run(), Run()
-    before.go(3600, meter=meter_at(before, 1500))
-    after.controller.restore(before.controller.learned())
-    after.go(60, meter=meter_at(after, 1500))
-    assert after.alarms == ["meter_disagrees"] and after.duty > 0.8

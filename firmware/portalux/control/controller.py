@@ -1,6 +1,5 @@
 """The controller: given the time and the readings, it returns the status and the duties in it."""
 
-from portalux.control.clock_check import ClockCheck
 from portalux.control.demand import Demand
 from portalux.control.health import Latch
 from portalux.control.lighting import Lighting
@@ -15,7 +14,7 @@ from portalux.control.status import Status, alarm_bit
 from portalux.control.window import Window
 from portalux.daylight.clear_sky import ClearSky
 from portalux.daylight.sun import sun_position
-from portalux.hints import Learned, Site, Slices, const
+from portalux.hints import Doubts, Learned, Lines, Site, Slices, const
 from portalux.reading import Reading
 
 # The lamps answer the highest L20 of the last 150 to 180 s, so that they do not hunt under broken cloud.
@@ -28,7 +27,9 @@ class Controller:
     """`site` comes from `portalux.site.validate`. Pass a `scene` to give it a larger memory than the board's."""
 
     def __init__(self, site: Site, scene: Scene | None = None) -> None:
-        self.site = site
+        from portalux.control.marks import marks_of  # needed once, so the board need not keep it
+
+        self.site, self._marks = site, marks_of(site)
         location = site["location"]
         self._latitude, self._longitude = location["latitude"], location["longitude"]
         self.scene = scene or Scene(site)
@@ -42,16 +43,19 @@ class Controller:
         self.outlook: Outlook | None = None
         self._worst_ratios: list[float] = []
         self._minute: int | None = None
+        self.demand = Demand(site, self._worst_ratios)
         self.restart()
 
     def restart(self) -> None:
         """Forget the recent past and keep what was learned, as after a gap in a log."""
+        doubts = self._doubts()
         self.demand = Demand(self.site, self._worst_ratios)
+        self._restore_doubts(doubts)
         self._roughness = Roughness()
         self._fire = Latch(10)
         self._peaks = [0.0] * _HOLD_BUCKETS
         self._bucket_s = self._unsampled_s = 0
-        self._sample: tuple[float | None, int] | None = None  # the minute's first lux, and the time since the last
+        self._has_sample = False
         self.lighting.restart()
 
     def override(self, share: float, minutes: int, may_dim: bool = True, source: str = "console") -> None:
@@ -83,24 +87,89 @@ class Controller:
         self.snow.set(setting, "console")
 
     def clock_was_set(self) -> None:
-        self.demand.clock = ClockCheck()
+        self.demand.clock.was_set()
+
+    def cleaned(self, part: str) -> None:
+        """Someone has cleaned the "lux" sensor or the "meter". Its alarm goes; the light stays until it is proven."""
+        if part == "lux":
+            self.window.cleaned()
+            self.demand.lux.cleaned()
+        elif part != "meter":
+            raise ValueError("the part is lux or meter")
+        elif self.demand.meter:
+            self.demand.meter.cleaned()
+
+    @property
+    def meter_gain(self) -> float:
+        return self.demand.meter.gain if self.demand.meter else 1.0
+
+    def findings(self) -> Lines:
+        """What was measured behind the present alarms."""
+        demand, window = self.demand, self.window
+        yield from demand.clock.findings()
+        if window.doubt:
+            yield "Clear skies have read %d %% of what they should." % round(100 * window.transmission)
+        if window.is_on_probation or demand.lux.excused:
+            yield "The lux sensor is on probation: the light stays up until daylight shows that it is clean."
+        if demand.meter:
+            yield from demand.meter.findings()
+
+    def doubts(self) -> tuple[int, ...]:
+        """Changes whenever `learned` is worth storing at once."""
+        demand, window = self.demand, self.window
+        return (
+            window.doubt + window.is_on_probation,
+            demand.lux.doubts(),
+            demand.twilights.is_wrong + 2 * bool(demand.clock.accused_s),
+            demand.meter.doubts() if demand.meter else 0,
+        )
 
     def learned(self) -> Learned:
         """What is worth keeping through a restart. An override is not: it must always expire."""
         learned: Learned = self.lighting.learned()  # type: ignore[assignment]
         learned["window_permille"] = round(1000 * self.window.transmission)
-        learned["meter_doubted"] = self.demand.doubts_meter()
+        learned["meter_doubted"], learned["doubts"] = self.demand.doubts_meter(), self._doubts()
         snow = self.snow
         learned["snow"], learned["snow_source"], learned["snow_off_s"] = snow.setting, snow.source, snow.off_s
         return learned
 
     def restore(self, learned: Learned) -> None:
         self.lighting.restore(learned)
-        self.window = Window(learned["window_permille"] / 1000)
         self.snow.set(learned["snow"], learned.get("snow_source", "console"))
         self.snow.off_s = learned.get("snow_off_s", self.snow.off_s)
-        if learned.get("meter_doubted"):
+        doubts = learned.get("doubts")
+        if not doubts or doubts["lux_mark"] == self._marks[1]:
+            self.window = Window(learned["window_permille"] / 1000)
+        if doubts:
+            self._restore_doubts(doubts)
+        elif learned.get("meter_doubted") and self.demand.meter:
             self.demand.doubt_meter()
+
+    def _doubts(self) -> Doubts:
+        demand, window = self.demand, self.window
+        return {
+            "place_mark": self._marks[0],
+            "lux_mark": self._marks[1],
+            "meter_mark": self._marks[2],
+            "lux": demand.lux.saved(),
+            "window": window.saved(),
+            "twilights": demand.twilights.saved(),
+            "clock_accused_s": demand.clock.accused_s,
+            "dark_s": demand.dark_s,
+            "meter": demand.meter.saved() if demand.meter else None,
+        }
+
+    def _restore_doubts(self, doubts: Doubts) -> None:
+        demand, is_same_place = self.demand, doubts["place_mark"] == self._marks[0]
+        demand.lux.restore(doubts["lux"])  # a new site uncovers no sensor
+        demand.dark_s = doubts["dark_s"]
+        demand.twilights.restore(doubts["twilights"], is_same_place)
+        if is_same_place:
+            demand.clock.accused_s = doubts["clock_accused_s"]
+        if doubts["lux_mark"] == self._marks[1]:
+            self.window.restore(doubts["window"])
+        if doubts["meter"] and doubts["meter_mark"] == self._marks[2]:
+            demand.fit_meter().restore(doubts["meter"])
 
     def prepare(self, utc_s: int | None) -> Slices:
         """The model's work for this minute, in slices. `step` does whatever of it has not been done."""
@@ -113,24 +182,39 @@ class Controller:
             self._worst_ratios.extend(ratios)
         if utc_s is not None and self.needs_preparing(utc_s):
             self._learn_from_sample()
+            yield
             sun = sun_position(utc_s, self._latitude, self._longitude)
-            outlook = Outlook(sun, self.snow.lies(utc_s), self._roughness.value)
+            outlook = Outlook(sun, self._is_snow(utc_s), self._roughness.value)
             yield from outlook.work_out(self.scene, self.clear_sky)
             self.outlook, self._minute = outlook, utc_s // 60
 
     def _learn_from_sample(self) -> None:
-        """From the minute that is ending."""
-        if self._sample and self.outlook:
-            lux, elapsed_s = self._sample
-            ratio = lux / self.outlook.cloudless_lux if lux and not self.outlook.is_night else 0.0
-            self.window.sample(ratio, self.outlook, elapsed_s)
+        """From the last step of the minute that is ending."""
+        outlook, demand, utc_s = self.outlook, self.demand, self.status.utc_s
+        if outlook and self._has_sample and utc_s is not None:
+            elapsed_s, self._unsampled_s = self._unsampled_s, 0
+            ratio = demand.trusted_lux / outlook.cloudless_lux if demand.trusted_lux and not outlook.is_night else 0.0
+            if demand.meter and demand.estimated_l20 and not outlook.is_night and not self.window.is_on_probation:
+                bare_l20 = demand.estimated_l20 / (outlook.snow_gain(self.scene) if outlook.snow else 1.0)
+                demand.meter.compare(bare_l20, self.window.gain, outlook, elapsed_s)
+            self.window.sample(ratio, outlook, elapsed_s)
             self._roughness.sample(ratio, elapsed_s)
-        self._sample = None
+            if demand.live_lux is None:
+                demand.twilights.interrupt()
+            else:
+                demand.twilights.sample(utc_s, demand.live_lux, elapsed_s)
+        self._has_sample = False
+
+    def _is_snow(self, utc_s: int | None) -> bool:
+        meter = self.demand.meter
+        if meter and meter.is_out() and meter.showed_snow() and self.snow.setting != "off":
+            return True
+        return self.snow.lies(utc_s)
 
     def needs_preparing(self, utc_s: int | None) -> bool:
         if utc_s is None or not self.outlook:
             return utc_s is not None or not self._worst_ratios
-        return utc_s // 60 != self._minute or self.outlook.snow != self.snow.lies(utc_s)
+        return utc_s // 60 != self._minute or self.outlook.snow != self._is_snow(utc_s)
 
     def step(
         self,
@@ -151,12 +235,11 @@ class Controller:
         self.snow.pass_time(elapsed_s)
         status.utc_s, status.lux, status.meter_l20 = utc_s, lux.value, meter.value if meter else None
         status.clear_lux = outlook.clear_lux if outlook else None
-        status.snow = outlook.snow if outlook and not demand.clock.alarm else self.snow.lies(None)
+        status.snow = outlook.snow if outlook and not demand.clock.alarm else self._is_snow(None)
         demand.update(status, elapsed_s, lux, meter, outlook, self.window)
 
         self._unsampled_s = min(self._unsampled_s + elapsed_s, 86400)
-        if outlook and not self._sample:
-            self._sample, self._unsampled_s = (demand.trusted_lux, self._unsampled_s), 0
+        self._has_sample = True
 
         status.held_l20 = self._hold(status.safe_l20, elapsed_s)
         status.needs_full = status.glare or status.mode == "safe"

@@ -1,6 +1,6 @@
 """Whether a sensor is to be believed. Faults are raised at once and withdrawn slowly."""
 
-from portalux.hints import const
+from portalux.hints import LearnedHealth, const
 from portalux.reading import SATURATED, Reading
 
 _LONGEST_S = const(1_000_000)  # timers stop here, so that they stay small integers
@@ -13,6 +13,8 @@ _FROZEN_S = const(600)
 _FROZEN_READINGS = const(5)
 _LONGEST_RECOVERY_S = const(900)
 _FORGIVEN_AFTER_S = const(3600)
+_FAINT_PROOF_S = const(600)
+_PROBATION_S = const(1800)  # of gloom, after someone has said that the sensor is clean
 
 
 def lasted_s(so_far_s: int, holds: bool, elapsed_s: int) -> int:
@@ -59,10 +61,36 @@ class SensorHealth:
         self.is_frozen = False
         self._silent_s = self._same_s = self._same_count = self._dark = 0
         self._dark_s = _DARK_S  # darkness at the first reading may be a fault from before a restart
-        self._gloom_s = 0
+        self._gloom_s = self._probation_s = 0
+        self._faint_s = -1
+        self.excused = 0  # on probation: the alarm that is not shown, though the sensor is not yet trusted
 
-    def update(self, reading: Reading, elapsed_s: int, darkest: float) -> None:
-        """`darkest` is the least that any sky would give now, or 0 if that is not known."""
+    def saved(self) -> LearnedHealth:
+        return {
+            "dark": self._dark,
+            "gloom_s": self._gloom_s,
+            "frozen": self.is_frozen,
+            "probation_s": self._probation_s,
+        }
+
+    def restore(self, saved: LearnedHealth) -> None:
+        self._dark, self._gloom_s, self.is_frozen = saved["dark"], saved["gloom_s"], saved["frozen"]
+        self._probation_s = saved["probation_s"]
+        self.excused = self._dark if self._probation_s else 0
+
+    def doubts(self) -> int:
+        """Changes whenever `saved` is worth storing at once."""
+        return bool(self._dark) + 2 * self.is_frozen + 4 * bool(self._probation_s)
+
+    def cleaned(self) -> None:
+        if self._dark:
+            self.excused, self._probation_s = self._dark, _PROBATION_S
+
+    def update(self, reading: Reading, elapsed_s: int, darkest: float, enough: float = 0.0) -> None:
+        """`darkest` is the least that any sky would give now, or 0 if that is not known.
+
+        `enough` is for days that bring no real daylight: more than a covered sensor could read now.
+        """
         value = reading.value
         # Loggers show a little below zero in the dark. NaN fails the comparison.
         if value is None or not -20.0 <= value <= self._highest:
@@ -75,7 +103,7 @@ class SensorHealth:
             value = value if value > 0.0 else 0.0
             self._silent_s = 0
             self._check_frozen(value, reading.status == SATURATED, elapsed_s, darkest)
-            self._check_dark(value, elapsed_s, darkest)
+            self._check_dark(value, elapsed_s, darkest, enough)
             fault = self._dark or (self._frozen if self.is_frozen else 0)
             # One saturated reading out of the dark is lightning.
             if reading.status == SATURATED and (darkest or self.value is None or self.value > self._daylight):
@@ -83,8 +111,12 @@ class SensorHealth:
                 fault = self.saturated if self.alarm in (0, self.saturated) else 0
             self.value = value
         self.alarm = self._latch.update(fault, elapsed_s)
+        if self.excused and not self._dark and self.alarm != self.excused:
+            self.excused = 0
 
     def _check_frozen(self, value: float, saturated: bool, elapsed_s: int, darkest: float) -> None:
+        if self.is_frozen and self.value is None:
+            return  # it takes two readings to show a change
         if value != self.value or saturated:
             self._same_s = self._same_count = 0
             self.is_frozen = False
@@ -93,13 +125,21 @@ class SensorHealth:
             self._same_count += 1
             self.is_frozen = self._same_s >= _FROZEN_S and self._same_count >= _FROZEN_READINGS
 
-    def _check_dark(self, value: float, elapsed_s: int, darkest: float) -> None:
+    def _check_dark(self, value: float, elapsed_s: int, darkest: float, enough: float) -> None:
         if value > (_GLOOM * darkest if darkest else self._daylight) and value > 0.5 * self._daylight:
             # Night proves nothing: only daylight clears this fault.
-            self._dark, self._dark_s, self._gloom_s = 0, -1, 0
+            self._dark, self._dark_s, self._gloom_s, self._probation_s = 0, -1, 0, 0
         elif not self._dark:
             self._dark_s = lasted_s(self._dark_s, value < darkest, elapsed_s)
             if value < _GLOOM * darkest:
                 self._gloom_s += elapsed_s
             if self._dark_s >= _DARK_S or self._gloom_s >= _GLOOM_S:
                 self._dark = self._zero if value < 1.0 else self._covered
+        else:
+            self._faint_s = lasted_s(self._faint_s, 0.0 < enough < value, elapsed_s)
+            if self._faint_s >= _FAINT_PROOF_S:
+                # Faint light is weaker proof, so a little more gloom brings the alarm back.
+                self._dark, self._dark_s, self._gloom_s, self._probation_s = 0, -1, _GLOOM_S - _PROBATION_S, 0
+            elif self._probation_s and value < _GLOOM * darkest:
+                self._probation_s = max(0, self._probation_s - elapsed_s)
+                self.excused = self._dark if self._probation_s else 0

@@ -1,8 +1,48 @@
 """The state record. A key that a released version did not write is not required."""
 
-from typing import NotRequired
+from typing import NotRequired, TypedDict
 
+from portalux.control.meter import Meter
 from portalux.shapes.lighting import LearnedLighting
+
+MeterCheck = Meter  # for annotations, without loading it
+
+class LearnedHealth(TypedDict):
+    dark: int
+    gloom_s: int
+    frozen: bool
+    probation_s: int
+
+class LearnedTwilights(TypedDict):
+    dawns: list[list[int]]
+    dusks: list[list[int]]
+    bright: bool
+    wrong: bool
+
+class LearnedMeter(TypedDict):
+    permille: int
+    doubt: int
+    probation_blocks: int
+    snow_blocks: int
+    health: LearnedHealth
+
+class LearnedWindow(TypedDict):
+    doubt: int
+    probation: bool
+    dim_arch_permille: int
+
+class Doubts(TypedDict):
+    """Each mark is a checksum of the site's keys that something was learned under."""
+
+    place_mark: int
+    lux_mark: int
+    meter_mark: int
+    lux: LearnedHealth
+    window: LearnedWindow
+    twilights: LearnedTwilights
+    clock_accused_s: int
+    dark_s: int
+    meter: LearnedMeter | None
 
 class Learned(LearnedLighting):
     window_permille: int
@@ -10,3 +50,4 @@ class Learned(LearnedLighting):
     meter_doubted: NotRequired[bool]
     snow_source: NotRequired[str]
     snow_off_s: NotRequired[int]
+    doubts: NotRequired[Doubts]

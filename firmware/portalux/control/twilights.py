@@ -1,0 +1,149 @@
+"""Judges the clock and the place by when dawn and dusk come.
+
+Light grows tenfold in 2.5° of twilight, so cloud, dirt and a valley's sides move these moments by minutes, not hours.
+They can only make a dawn late and a dusk early, so of the last two of each, the outer one is believed.
+"""
+
+from math import acos, atan2, cos, degrees, log, radians, sin, sqrt
+
+from portalux.daylight.clear_sky import TWILIGHT_FALL_PER_DEGREE
+from portalux.daylight.sun import sun_position
+from portalux.hints import LearnedTwilights, const
+
+_SUNSET_LUX = const(800.0)
+# The level that is watched for lies above the street lamps, and still in the steep part of twilight.
+_LEVEL_LUX = const(150.0)
+_ABOVE_LAMPS = const(1.5)
+_BRIGHTEST_NIGHT_LUX = const(550.0)
+_SETTLED_S = const(3600)  # headlights and a passing storm do not last this long
+_LONGEST_STEP_S = const(1200)
+_TRUE_DAYLIGHT = const(8.0)  # times the level, an hour after dawn; a covered sensor creeps past it
+_DAY_S = const(86400)
+
+_WRONG_S = const(25 * 60)  # midway between what weather does and the 40 minutes that must be caught
+_RIGHT_S = const(12 * 60)
+_FAR_WRONG_S = const(7200)
+# In degrees of the sun's height beyond a clear sky's, because near the poles a degree takes an hour.
+_TOO_LOW = const(-3.0)  # no sky is that bright that early
+_EARLY = const(-1.0)
+_LOPSIDED = const(3.0)
+_TOO_HIGH = const(6.0)
+
+
+class Twilights:
+    def __init__(self, latitude: float, longitude: float) -> None:
+        self._latitude, self._longitude = latitude, longitude
+        # The last two of each: the clock's time, and the lux of daylight at that moment.
+        self._dawns: list[list[int]] = []
+        self._dusks: list[list[int]] = []
+        self._dawn_was_bright = False
+        self.is_wrong = False
+        self.ahead_s = self.short_s = 0  # the clock against the sun; the day's length against the site's
+        self._night_lux = self._last_night_lux = _BRIGHTEST_NIGHT_LUX
+        self._night_age_s = 0
+        self.interrupt()
+
+    def interrupt(self) -> None:
+        """The readings have a gap, in which a twilight may have passed."""
+        self._is_day: bool | None = None
+        self._turning_s = 0
+        self._last_lux = 0.0
+        self._crossing: list[int] | None = None
+
+    def saved(self) -> LearnedTwilights:
+        return {"dawns": self._dawns, "dusks": self._dusks, "bright": self._dawn_was_bright, "wrong": self.is_wrong}
+
+    def restore(self, saved: LearnedTwilights, is_same_site: bool) -> None:
+        """A corrected site is judged afresh, on the twilights already seen."""
+        self._dawns, self._dusks = [list(one) for one in saved["dawns"]], [list(one) for one in saved["dusks"]]
+        self._dawn_was_bright, self.is_wrong = saved["bright"], saved["wrong"] and is_same_site
+        self._judge()
+
+    def clock_moved(self, by_s: int | None) -> None:
+        """Judge the new time by the twilights already seen; or forget them, if the step is not known."""
+        if by_s is None:
+            self._dawns, self._dusks = [], []
+        for twilight in self._dawns + self._dusks:
+            twilight[0] += by_s or 0
+        self.is_wrong = False
+        self.interrupt()
+        self._judge()
+
+    def sample(self, utc_s: int, lux: float, elapsed_s: int) -> None:
+        """About once a minute."""
+        night_lux = self._track_night(lux, elapsed_s)
+        level = _LEVEL_LUX + _ABOVE_LAMPS * night_lux
+        is_day, last_lux, self._last_lux = lux > level, self._last_lux, lux
+        if self._is_day is None or elapsed_s > _LONGEST_STEP_S:
+            self._is_day, self._turning_s = is_day, 0
+        elif is_day == self._is_day:
+            self._turning_s = max(0, self._turning_s - elapsed_s)
+        else:
+            if not self._turning_s:
+                # Twilight comes gradually. A lamp or a cover jumps past the level.
+                near = 1.3 + elapsed_s / 200
+                is_gradual = (last_lux > level) != is_day and any(
+                    level / near < one < level * near for one in (lux, last_lux)
+                )
+                self._crossing = [utc_s - elapsed_s // 2, int(level)] if is_gradual else None
+            self._turning_s += elapsed_s
+            if self._turning_s >= _SETTLED_S:
+                self._is_day, self._turning_s = is_day, 0
+                if self._crossing:
+                    self._record(self._crossing, night_lux, lux > _TRUE_DAYLIGHT * level)
+
+    def _track_night(self, lux: float, elapsed_s: int) -> float:
+        """The least light of the last day or two, which is the street lamps'."""
+        self._night_age_s += elapsed_s
+        if self._night_age_s >= _DAY_S:
+            self._night_age_s, self._last_night_lux, self._night_lux = 0, self._night_lux, _BRIGHTEST_NIGHT_LUX
+        self._night_lux = min(self._night_lux, lux)
+        return self.night_lux()
+
+    def night_lux(self) -> float:
+        return min(self._night_lux, self._last_night_lux)
+
+    def _record(self, crossing: list[int], night_lux: float, is_bright: bool) -> None:
+        crossing[1] = int(max(_LEVEL_LUX, crossing[1] - night_lux))
+        if self._is_day:
+            self._dawns, self._dawn_was_bright = self._dawns[-1:] + [crossing], is_bright
+        else:
+            self._dusks = self._dusks[-1:] + [crossing]
+        self._judge()
+
+    def _judge(self) -> None:
+        dawns = [self._lateness(twilight, -1) for twilight in self._dawns]
+        dusks = [self._lateness(twilight, 1) for twilight in self._dusks]
+        if not (dawns and dusks):
+            for late_s, height in (dawns + dusks)[-1:]:
+                self.ahead_s, self.short_s, self.is_wrong = late_s, 0, height < _TOO_LOW
+            return
+        (dawn_s, dawn), (dusk_s, dusk) = dawns[-1], dusks[-1]
+        if abs(dawn_s + dusk_s) < 2 * _RIGHT_S and min(dawn, dusk) > _TOO_LOW + 1 and min(dawn, dusk) < _TOO_HIGH - 2:
+            self.is_wrong = False
+            return
+        (dawn_s, dawn), (dusk_s, dusk) = min(dawns), max(dusks)
+        self.ahead_s, self.short_s = (dawn_s + dusk_s) // 2, dawn_s - dusk_s
+        lowest, has_two_days = min(dawn, dusk), len(dawns) + len(dusks) == 4
+        is_lopsided = abs(self.ahead_s) >= _WRONG_S and abs(dawn - dusk) >= _LOPSIDED
+        if (
+            lowest < _TOO_LOW
+            or (is_lopsided and (has_two_days or lowest < _EARLY))
+            or (has_two_days and abs(self.ahead_s) >= _FAR_WRONG_S)
+            or (has_two_days and lowest > _TOO_HIGH and self._dawn_was_bright)
+        ):
+            self.is_wrong = True
+        elif abs(self.ahead_s) < _RIGHT_S and _TOO_LOW + 1 < lowest < _TOO_HIGH - 2:
+            self.is_wrong = False
+
+    def _lateness(self, twilight: list[int], side: int) -> tuple[int, float]:
+        """Seconds after a clear sky's twilight, and degrees higher than its sun. `side` is -1 at dawn, 1 at dusk."""
+        sun = sun_position(twilight[0], self._latitude, self._longitude)
+        expected = log(twilight[1] / _SUNSET_LUX) / TWILIGHT_FALL_PER_DEGREE
+        sin_latitude, cos_latitude = sin(radians(self._latitude)), cos(radians(self._latitude))
+        to_pole = sun.up * sin_latitude + sun.north * cos_latitude
+        hour_angle = atan2(-sun.east, sun.up * cos_latitude - sun.north * sin_latitude)
+        across = max(0.001, cos_latitude * sqrt(1.0 - to_pole * to_pole))
+        due = side * acos(max(-1.0, min(1.0, (sin(radians(expected)) - sin_latitude * to_pole) / across)))
+        late_degrees = (degrees(hour_angle - due) + 180.0) % 360.0 - 180.0
+        return round(240.0 * late_degrees), sun.elevation - expected
