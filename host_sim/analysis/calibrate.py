@@ -10,7 +10,7 @@ from statistics import fmean, linear_regression, median
 from host_sim import site_file
 from host_sim.analysis import clear_spells
 from host_sim.analysis.scores import Comparison
-from host_sim.analysis.twilight import clock_from_twilight
+from host_sim.analysis.twilight import NOTICEABLE_S, clock_from_twilight
 from host_sim.errors import InputError
 from host_sim.logs.daylight import sky_view
 from host_sim.logs.log import Log
@@ -63,6 +63,16 @@ class Calibration:
     comparison: Comparison
     scene_scale: float | None
     l20_count: int | None  # None if the log has no such column
+    objections: tuple[str, ...] = ()  # why nothing may be concluded from this log
+
+    @property
+    def clock_correction_s(self) -> int:
+        """What to take off the log's times: 0 unless its clock is surely wrong."""
+        return round(self.fit.clock_ahead_s) if abs(self.fit.clock_ahead_s) > NOTICEABLE_S else 0
+
+
+class TooLittleClearSky(InputError):
+    """The log says nothing of the sensor, though it may still serve for the scene."""
 
 
 class _Fitter:
@@ -150,7 +160,7 @@ def _doubt_from_season(suns: list[Sun], latitude: float) -> float:
 
 
 def _too_little(log: Log, clear_s: int, need: str) -> InputError:
-    return InputError(f"{log.source}: too little clear sky to calibrate ({clear_s / 3600:.1f} h found); {need}")
+    return TooLittleClearSky(f"{log.source}: too little clear sky to calibrate ({clear_s / 3600:.1f} h found); {need}")
 
 
 def _site_with(site: Site, fit: Fit) -> Site:

@@ -13,7 +13,10 @@ from portalux.hints import Site, Table
 _LEAST_FACTOR, _LEAST_DEGREES = 0.05, 3.0
 
 
-def as_json(result: Calibration) -> Table:
+def as_json(result: Calibration | None) -> Table:
+    if result is None:
+        keys = "factor tilt azimuth tilt_doubt clock_ahead_minutes scene_scale clear_hours before after"
+        return dict.fromkeys(keys.split())
     fit = result.fit
     return {
         "factor": round(1 / fit.reads, 3),
@@ -24,6 +27,18 @@ def as_json(result: Calibration) -> Table:
         "scene_scale": result.scene_scale and round(result.scene_scale, 3),
         "clear_hours": round(result.clear_s / 3600, 1),
     } | {one.model: {"rmbe": round(one.rmbe, 2), "rrmse": round(one.rrmse, 2)} for one in result.comparison.ranked()}
+
+
+def changes(result: Calibration, site: Site) -> dict[str, float]:
+    """The keys of `[lux]` that the log gives reason to change."""
+    fit, section, found = result.fit, site["lux"], {}
+    if abs(fit.reads * section["calibration"] - 1) > _LEAST_FACTOR:
+        found["calibration"] = round(1 / fit.reads, 2)
+    one, other = Plane(fit.tilt, fit.azimuth), plane_of(section)
+    apart = angle_rad(one.east * other.east + one.north * other.north + one.up * other.up)
+    if degrees(apart) > _LEAST_DEGREES + (result.tilt_doubt or 0) / 2:
+        found |= {"tilt": round(min(90, fit.tilt)), "azimuth": round(fit.azimuth)}
+    return found
 
 
 def as_lines(result: Calibration, site: Site) -> list[str]:
