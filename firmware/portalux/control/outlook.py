@@ -25,7 +25,7 @@ STEPS_PER_E_FOLD = const(1000.0)
 
 # The margin has a fixed part; one standard deviation between the hypotheses, or up to two where the sun
 # can reach the scene and not the sensor; and a part of the visible sky, because a single cloud in the
-# cone is unknown to any sensor that looks elsewhere.
+# cone is unknown to any sensor that looks elsewhere. Haze adds light from the same sky, so the larger stands for both.
 _MARGIN = const(1.01)
 _VISIBLE_SKY_MARGIN = const(0.4)
 
@@ -49,7 +49,7 @@ class Outlook:
         self._deviations = 1.0
         self._clearest_direct = self._snow_gain = 0.0
         # For each way the sky may be: the centre, width and height of its bell of levels,
-        # L20 per lux read, the visible sky's part of that, and whether the sun is hidden.
+        # L20 per lux read, the allowance on that for sky and haze, and whether the sun is hidden.
         self._cases: list[tuple[int, int, float, float, float, bool]] = []
 
     def work_out(self, scene: Scene, clear_sky: ClearSky) -> Slices:
@@ -84,7 +84,8 @@ class Outlook:
             yield
             self._add_cases(scene, kind, usual[6 * kind : 6 * kind + 6], odds[kind], from_sun, lux_from_sun)
         if from_sun:
-            _, l20_from_sky, visible_sky = scene.skylight[-1]
+            _, l20_from_sky, ahead = scene.skylight[-1]
+            visible_sky = ahead and ahead * scene.sky_share / scene.sky_or_haze_share
             self._deviations = max(1.0, 2.0 - lux_from_sun[0] * (l20_from_sky + visible_sky) / from_sun)
         if sun.elevation > 0.01:
             self._clearest_direct = usual[-3]
@@ -103,10 +104,12 @@ class Outlook:
     ) -> None:
         """`lux_from_sun` has two values where it is not sure that the sun reaches the sensor."""
         prior, level, spread, direct, direct_spread, correlation = usual
-        lux_from_sky, l20_from_sky, visible_sky = scene.skylight[kind]
+        lux_from_sky, l20_from_sky, ahead = scene.skylight[kind]
         daylight, diffuse, sunless = self.yardstick_lux * level, 1.0 - direct, kind < SUNLESS_COUNT
-        visible = diffuse * visible_sky
+        sky_ahead = ahead and diffuse * ahead / scene.sky_or_haze_share
+        visible = scene.sky_share * sky_ahead
         l20 = direct * l20_from_sun + diffuse * l20_from_sky + scene.covers[self.snow].l20_from_terrain + visible
+        allowance = max(_VISIBLE_SKY_MARGIN * visible, scene.haze_share * (sky_ahead - l20))
         shaded = diffuse * lux_from_sky + scene.sensor_from_terrain(self.snow)
         if kind < _FIRST_STRONG_SUN:
             lux_from_sun = lux_from_sun[-1:]  # shade changes these little, and every case costs time each second
@@ -118,7 +121,7 @@ class Outlook:
             width = int(6.0 * STEPS_PER_E_FOLD * STEPS_PER_E_FOLD * variance)
             height = width * sqrt(sqrt(prior * odds / (len(lux_from_sun) * sqrt(variance))))
             centre = int(STEPS_PER_E_FOLD * log(daylight * lux))
-            self._cases.append((centre, width, height, l20 / lux, visible / lux, sunless))
+            self._cases.append((centre, width, height, l20 / lux, allowance / lux, sunless))
         self.cloudless_lux = daylight * lux  # the last kind is the clearest
         self.brightest_l20 = max(self.brightest_l20, l20 * daylight * (1.0 + _BRIGHTEST_SPREADS * spread))
         if not kind and self.sun.elevation > 0.5:
@@ -127,8 +130,8 @@ class Outlook:
     def estimate(self, lux: float) -> tuple[float, float, float]:
         """L20, L20 with its margin, and the chance that cloud hides the sun. Not for use at night."""
         level = int(STEPS_PER_E_FOLD * log(lux + 0.01))
-        total = mean = square = visible = hidden = 0.0
-        for centre, width, height, ratio, visible_ratio, sunless in self._cases:
+        total = mean = square = allowed = hidden = 0.0
+        for centre, width, height, ratio, allowance, sunless in self._cases:
             # Student's t, not a Gaussian: real skies have long tails, and it needs no exponential.
             miss = level - centre
             weight = height / (width + miss * miss)
@@ -137,12 +140,12 @@ class Outlook:
             total += weight
             if sunless:
                 hidden = total  # the sunless cases come first
-            visible += weight * visible_ratio
+            allowed += weight * allowance
             weight *= ratio
             mean += weight
             square += weight * ratio
         mean /= total
         variance = square / total - mean * mean
         doubt = self._deviations * sqrt(variance) if variance > 0.0 else 0.0
-        safe = _MARGIN * mean + doubt + _VISIBLE_SKY_MARGIN * visible / total
+        safe = _MARGIN * mean + doubt + allowed / total
         return lux * mean, lux * safe, hidden / total

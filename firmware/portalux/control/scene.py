@@ -1,6 +1,6 @@
 """The portal's geometry: what the sensor and the driver's 20° cone receive from sun, sky and terrain."""
 
-from math import cos, degrees, pi, radians
+from math import cos, degrees, exp, pi, radians
 
 from portalux.control.dome import Dome, new_weights
 from portalux.control.hypothesis_table import MIXES, STANDARD_SKIES
@@ -56,6 +56,10 @@ class Scene:
         self.surfaces = [plane_of(surface) for surface in site["surface"]]
         self.covers = (Cover(site, 0.0), Cover(site, site["snow"]["reflectance"]))
         self.sky_share: float = portal["sky_share"] * site["model"]["scene_scale"]
+        # Haze veils the cone with the light of the sky ahead. By Koschmieder's law, 5 % is left at the visibility.
+        visibility_km = site["model"]["haze_visibility_km"]
+        self.haze_share = 1.0 - exp(-0.003 * portal["stopping_distance_m"] / visibility_km) if visibility_km else 0.0
+        self.sky_or_haze_share = max(self.sky_share, self.haze_share)
         self.sky_points = [
             direction(portal["sky_elevation"], portal["heading"] + aside) for aside in _SKY_SAMPLES_DEGREES
         ]
@@ -127,7 +131,7 @@ class Scene:
     def update_skylight(self, sun: Sun, snow: bool) -> Slices:
         """Set `skylight`: for each hypothesis, what one lux of horizontal skylight gives.
 
-        The three parts are lux on the sensor, L20 from the surfaces, and L20 from the visible sky.
+        The three parts are lux on the sensor, L20 from the surfaces, and L20 from a `sky_or_haze_share` of sky ahead.
         """
         row, column = int(max(0.0, sun.elevation) / _CELL_HEIGHT_DEGREES), int(sun.azimuth / _CELL_WIDTH_DEGREES)
         cell = (row * 256 + column) * 2 + snow
@@ -144,7 +148,8 @@ class Scene:
         sums: list[float] = []
         yield from self.dome.gather(sun, STANDARD_SKIES, self.sensor_weights, self.covers[snow].sky_weights, sums)
         levels = sums[0::3]
-        visible = [self.sky_share and self.sky_share * self.visible_sky(sky, sun) for sky in STANDARD_SKIES]
+        share = self.sky_or_haze_share
+        visible = [share and share * self.visible_sky(sky, sun) for sky in STANDARD_SKIES]
         yield
         parts = [[value / level for value, level in zip(part, levels)] for part in (sums[1::3], sums[2::3], visible)]
         for mix in MIXES:
