@@ -2,6 +2,7 @@
 
 from portalux import site_keys as keys
 from portalux.control.status import ALARMS
+from portalux.control.zones import default_k as default_k
 from portalux.hints import KeyRow, PinMap, PlaneKeys, PortalSection, RangeRow, SensorKeys, Site
 from portalux.site_lamps import complete_lamps
 from portalux.site_pins import assign_pins
@@ -141,11 +142,6 @@ def _edit_distance(one: str, other: str) -> int:
         for index, other_letter in enumerate(other):
             row.append(min(above[index] + (letter != other_letter), above[index + 1] + 1, row[index] + 1))
     return row[-1]
-
-
-def default_k(speed_kmh: float) -> float:
-    """CIE 88's figures, from memory: 0.05 up to 60 km/h, 0.06 at 80 and 0.10 at 120."""
-    return round(max(0.05, 0.05 + 0.0005 * (speed_kmh - 60), 0.06 + 0.001 * (speed_kmh - 80)), 4)
 
 
 def stopping_distance_m(speed_kmh: float, gradient_percent: float = 0.0) -> float:

@@ -9,6 +9,11 @@ _DROP_BELOW = const(0.9)  # a bank goes off when the others can do its work with
 _SETTLE_S = const(60)
 
 
+def default_k(speed_kmh: float) -> float:
+    """CIE 88's figures, from memory: 0.05 up to 60 km/h, 0.06 at 80 and 0.10 at 120."""
+    return round(max(0.05, 0.05 + 0.0005 * (speed_kmh - 60), 0.06 + 0.001 * (speed_kmh - 80)), 4)
+
+
 def share_of_threshold(portal: PortalSection, zone: str, distance_m: float) -> float:
     """A zone's level over Lth, at a distance from that zone's start."""
     if zone == "threshold":
@@ -24,27 +29,59 @@ class Zone:
 
     def __init__(self, site: Site, indices: list[int]) -> None:
         portal, outputs = site["portal"], site["output"]
+        self._outputs = outputs
         self.indices = [index for _, index in sorted([(outputs[index]["full_cd_m2"], index) for index in indices])]
         self.kind: str = outputs[indices[0]]["zone"]
         self.distance_m: float = outputs[indices[0]]["distance_m"]
         self.share = share_of_threshold(portal, self.kind, self.distance_m)
         self.night_cd_m2: float = portal["night_cd_m2"]
         self.day_cd_m2: float = portal["exit_cd_m2" if self.kind == "exit" else "interior_cd_m2"]
+        self.order = list(self.indices)  # as they come on
+        self._shed: list[int] = []
+        self.factors = dict.fromkeys(indices, portal["maintenance_factor"])  # each one's light over new
+        self.level_cd_m2 = 0.0
+        self.rate()
+        self.restart()
+
+    def restart(self) -> None:
+        self.level_cd_m2 = self.wanted_cd_m2 = 0.0  # as driven; as needed, whatever the lamps or an override allow
+        self._banks_on = min(1, len(self._banks))
+        self._at_least_s = self._settling_s = 0
+
+    def rate(self) -> None:
+        """Call after a change to `order` or `factors`."""
         self._banks: list[tuple[int, float, float]] = []
         # What the first n banks give together, at most and at least.
         self.most_cd_m2, self.least_cd_m2 = [0.0], [0.0]
-        for index in self.indices:
-            full, min_duty = outputs[index]["full_cd_m2"] * portal["maintenance_factor"], outputs[index]["min_duty"]
+        for index in self.order:
+            if index in self._shed:
+                continue
+            output = self._outputs[index]
+            full, min_duty = output["full_cd_m2"] * self.factors[index], output["min_duty"]
             self._banks.append((index, full, float(min_duty)))
             self.most_cd_m2.append(self.most_cd_m2[-1] + full)
             self.least_cd_m2.append(self.least_cd_m2[-1] + full * min_duty)
         self.capacity_cd_m2 = self.most_cd_m2[-1]
-        self.restart()
+        self.level_cd_m2 = min(self.level_cd_m2, self.capacity_cd_m2)
 
-    def restart(self) -> None:
-        self.level_cd_m2 = 0.0
-        self._banks_on = 1
-        self._at_least_s = self._settling_s = 0
+    def shed(self, indices: list[int], duties: list[float]) -> None:
+        """Do without these outputs, and no others. Banks that are left burning go off only by the usual steps."""
+        self._shed, self._banks_on = indices, 0
+        self.rate()
+        for place, bank in enumerate(self._banks):
+            if duties[bank[0]] or not place:
+                self._banks_on = place + 1
+
+    def is_all_on(self) -> bool:
+        return self._banks_on == len(self._banks)
+
+    def hold(self, seconds: int) -> None:
+        """The level does not fall for this long."""
+        self._settling_s = seconds
+
+    def given_cd_m2(self, duties: list[float]) -> float:
+        """As reckoned from the duties and the lamps' factors."""
+        return sum([duties[index] * full for index, full, _ in self._banks])
 
     def needed_cd_m2(self, threshold_cd_m2: float, daytime: float) -> float:
         """`daytime` runs from 0 at night to 1 by day."""
