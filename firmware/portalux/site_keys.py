@@ -120,6 +120,7 @@ SECTIONS: dict[str, tuple[KeyRow, ...]] = {
     "board": (
         ("name", "choice", None, ("pico", "esp32", "pico2", "esp32-s3")),
         ("pwm_hz", "whole", 1000, 100, 3000),
+        ("stage_lag_us", "whole", 0, 0, 500),
         _pin("sda_pin"),
         _pin("scl_pin"),
         _pin("fault_relay_pin"),

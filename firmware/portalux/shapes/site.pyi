@@ -99,6 +99,7 @@ class OutputSection(TypedDict):
 class BoardSection(TypedDict):
     name: str
     pwm_hz: int
+    stage_lag_us: int
     sda_pin: int
     scl_pin: int
     fault_relay_pin: int
