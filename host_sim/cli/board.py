@@ -1,6 +1,7 @@
 """`portalux flash`, `console`, `pull` and `emulate`."""
 
 import os
+import re
 import signal
 import sys
 import threading
@@ -24,6 +25,7 @@ from host_sim.link import flash as flashing
 from host_sim.link import pull as pulling
 from host_sim.logs import times
 from host_sim.simulation.replay import new_controller
+from portalux import utc
 from portalux.control.scene import plane_of
 from portalux.daylight.sun import sun_position
 from portalux.hints import Site
@@ -39,7 +41,7 @@ _BOOT_LIMIT_S = 10
 def flash(
     site: options.Site,
     board: Annotated[
-        str | None, typer.Option(metavar="B", help="pico or esp32; by default the site's, or pico.")
+        str | None, typer.Option(metavar="B", help=f"{', '.join(shipped.BOARDS)}; by default the site's, or pico.")
     ] = None,
     port_name: PortName = None,
 ) -> None:
@@ -56,6 +58,7 @@ def flash(
 
 def _converse(link: port.Port, line: str) -> bool:
     """Whether the board did as it was asked."""
+    line = re.sub(r"(?i)^(time +set +)now\b", lambda found: found[1] + utc.to_text(round(clock.time())), line)
     for index, text in enumerate(link.command(line)):
         if not index and text.startswith("error: "):
             print(text, file=sys.stderr)
@@ -133,11 +136,14 @@ def emulate(
     try:
         from host_sim.emulator import terminals
         from host_sim.emulator.pico import EmulatedPico
+        from host_sim.emulator.processor import fast_core
     except ImportError:
         raise InputError('the emulator is not installed; in a checkout, run: pip install ".[emulator]"') from None
 
     pico = EmulatedPico(images.find(image), Cabinet(loaded.site, world), None if blank else build.all_files(loaded))
-    options.progress("Starting the emulated board" + ("" if blank else "; this takes about a minute"))
+    if not fast_core():
+        options.warn("there is no C compiler (cc), so the emulator runs some fifty times slower")
+    options.progress("Starting the emulated board")
     pico.run(0.5)
     if not blank and not pico.command("status", _BOOT_LIMIT_S):
         raise InputError("the firmware did not start; is the image MicroPython 1.24 or later for the Pico?")

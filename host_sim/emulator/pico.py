@@ -8,12 +8,11 @@ from rp2040py.boards import BoardSpec
 from rp2040py.device.base_device import BaseDevice, ResetCause
 
 from host_sim.emulator import flash_files
-from host_sim.emulator.image import filesystem_start
 from host_sim.emulator.peripherals import I2cBridge, SerialLine, UsbConsole
 from host_sim.emulator.processor import Processor
 from host_sim.hardware.cabinet import Cabinet
+from host_sim.link import uf2
 
-_FLASH_ADDRESS, _FLASH_BYTES = 0x10000000, 0x200000
 _FUNCTION_PWM = 4
 _SLICE_S = 0.005
 
@@ -23,13 +22,14 @@ class EmulatedPico:
 
     def __init__(self, image: Path, cabinet: Cabinet, files: dict[str, bytes] | None = None) -> None:
         self.cabinet, self.world = cabinet, cabinet.world
+        cabinet.output_light = self.light
         self.skipped_ms = 0  # time that has passed in the cabinet but not for the processor
         self._device = BaseDevice(board=BoardSpec(image=image))
         self.mcu: Any = self._device.mcu
         self.processor = Processor(self._device.simulator)
-        self._filesystem = slice(filesystem_start(image), _FLASH_BYTES)
+        self._filesystem = uf2.Image(image).filesystem
         if files:
-            self.mcu.flash[self._filesystem] = flash_files.pack(files, _FLASH_BYTES - self._filesystem.start)
+            self.mcu.flash[self._filesystem] = flash_files.pack(files, self._filesystem.stop - self._filesystem.start)
         board, modbus = cabinet.site["board"], cabinet.site["modbus"]
         self.console = UsbConsole(self._device.cdc)
         self.modbus = SerialLine(self.mcu, modbus.get("unit", 0), modbus["baud"], self._is_transmitting)
@@ -37,7 +37,7 @@ class EmulatedPico:
         # The duty is read from the registers, so the thousand edges a second need not be played out.
         for channel in self.mcu.pwm.channels:
             channel.alarm_a.enable = channel.alarm_b.enable = channel.alarm_bottom.enable = False
-        self.mcu.core.pc = _FLASH_ADDRESS
+        self.mcu.core.pc = uf2.FLASH_ADDRESS
 
     @property
     def seconds(self) -> float:
@@ -52,9 +52,8 @@ class EmulatedPico:
 
     def run(self, seconds: float) -> None:
         board = self.cabinet.site["board"]
-        for pin, level in ((board["sda_pin"], True), (board["scl_pin"], True), (board["fire_pin"], self.cabinet.fire)):
-            if pin is not None:
-                self.mcu.gpio[pin].set_input_value(level)
+        for pin, level in ({board["sda_pin"]: True, board["scl_pin"]: True} | self.cabinet.input_levels()).items():
+            self.mcu.gpio[pin].set_input_value(level)
         self.console.pump()
         self.modbus.pump()
         self.processor.run(seconds)

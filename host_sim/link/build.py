@@ -64,13 +64,19 @@ def site_files(site_file: SiteFile) -> dict[str, bytes]:
             f"the site takes {len(stored):,} bytes and a board has room for {MAX_SITE_BYTES:,}; "
             "use fewer surfaces, or fewer horizon points in whole degrees"
         )
-    levels = " ".join(f"{pin}={level}" for pin, level in safe_levels(site_file.site))
+    chip = shipped.pin_map(site_file.site["board"]["name"])["chip"]
+    levels = " ".join([f"chip={chip}", *(f"{pin}={level}" for pin, level in safe_levels(site_file.site))])
     return {
         "/full_light.txt": levels.encode(),
         manual.PATH: manual.manual_file(),
         records.path_of("line"): records.encode("line", site_file.site["modbus"]),  # for Modbus in safe mode
         records.path_of("site"): stored,
     }
+
+
+def boot_note(why: str) -> tuple[str, bytes]:
+    """The file that keeps the next restart from being counted as a crash."""
+    return records.path_of("boot"), records.encode("boot", {"note": why})
 
 
 def all_files(site_file: SiteFile) -> dict[str, bytes]:

@@ -13,7 +13,7 @@ from host_sim.emulator import flash_files, image, terminals
 from host_sim.emulator.pico import EmulatedPico
 from host_sim.hardware.cabinet import Cabinet
 from host_sim.hardware.world import World
-from host_sim.link import build, flash, port
+from host_sim.link import build, flash, port, repl
 from tests.support import NOON_S, site_file_with
 
 
@@ -52,7 +52,7 @@ def plugged_in(monkeypatch):
 
     def plug(pico):
         clock = SimpleNamespace(monotonic=lambda: pico.seconds, time=lambda: pico.world.utc_s, sleep=time.sleep)
-        for module in (port, flash, transport_serial):
+        for module in (port, repl, flash, transport_serial):
             monkeypatch.setattr(module, "time", clock)
         return on_terminals(pico)
 
