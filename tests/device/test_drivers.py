@@ -89,6 +89,34 @@ def test_opt4001_vectors(words, lux):
 
 
 @pytest.mark.parametrize(
+    ("flags", "result", "lux", "status"),
+    [
+        (0x080, 0x0001, 0.01, GOOD),
+        (0x080, 0x3456, 88.80, GOOD),
+        (0x080, 0x789A, 2818.56, GOOD),
+        (0x0E0, 0xB100, 5242.88, GOOD),  # the limit flags do not matter
+        (0x080, 0xBFFF, 83865.6, SATURATED),
+        (0x180, 0x789A, 83865.6, SATURATED),
+        (0x000, 0x3456, None, STALE),
+        (0x080, 0xC000, None, ABSENT),
+    ],
+)
+def test_opt3001_against_tables_10_and_11_of_its_datasheet(flags, result, lux, status):
+    bench = lux_bench("opt3001")
+    bench.lux.read()
+    bench.cabinet.lux.registers.update({0x00: result, 0x01: 0xC410 | flags})
+    reading = bench.lux.read()
+    assert (reading.value, reading.status) == (lux and pytest.approx(lux), status)
+
+
+def test_the_ads1115_is_set_as_table_8_3_of_its_datasheet_says():
+    bench = Bench(meter={"chip": "ads1115"})
+    bench.read(bench.meter, 2)
+    # Converting; AIN0 against ground; ±4.096 V; single shot; 128 a second; no comparator.
+    assert bench.cabinet.meter.registers[0x01] == 0b0_100_001_1_100_000_11
+
+
+@pytest.mark.parametrize(
     ("milliamps", "l20", "status"),
     [
         (0, None, LOOP_FAULT),
@@ -132,6 +160,14 @@ def test_a_clock_that_lost_its_time_says_so_until_it_is_set(chip):
 @pytest.mark.parametrize(("byte", "hour"), [("52", 0), ("72", 12), ("61", 13), ("23", 23)])
 def test_ds3231_in_twelve_hour_mode(byte, hour):
     assert Bench().clock_reads(0, f"00 30 {byte} 01 21 06 26") == at(2026, 6, 21, hour, 30)
+
+
+def test_setting_a_ds3231_leaves_it_in_24_hour_mode_and_running_on_its_cell():
+    bench = Bench()
+    registers = bench.cabinet.clock.registers
+    registers[0x02], registers[0x0E], registers[0x0F] = 0x72, 0x9C, 0x88  # 12-hour mode, EOSC and OSF
+    assert bench.clock.set(at(2026, 6, 21, 23, 30))
+    assert (registers[:7].hex(" "), registers[0x0E] & 0x80, registers[0x0F] & 0x80) == ("00 30 23 07 21 06 26", 0, 0)
 
 
 def test_a_stopped_pcf8563_is_invalid():

@@ -1,6 +1,7 @@
 """A Modbus RTU slave for functions 3, 4, 6 and 16, as bytes in and bytes out.
 
 A polled UART cannot see the silence between frames, so frames are found by their length and CRC.
+It follows the application protocol V1.1b3 and the serial line guide V1.02 but for that, and has no diagnostics.
 """
 
 import struct
@@ -77,18 +78,19 @@ class Slave:
         address, function = data[0], data[1]
         if address > _HIGHEST_ADDRESS or not function:
             return ()
-        is_ours = address in (self._address, _BROADCAST)
-        if function in (15, 16):
-            request = 9 + data[6] if len(data) > 6 else 9
-            return (request,) if is_ours else (8, request)
-        if function <= 6:
-            return (8,) if is_ours or function > 4 else (8, 5 + data[2])
         if function & 0x80:
             return (5,)
+        is_ours = address in (self._address, _BROADCAST)
+        lengths: tuple[int, ...] = ()
+        if function in (15, 16):
+            request = 9 + data[6] if len(data) > 6 else 9
+            lengths = (request,) if is_ours else (8, request)
+        elif function <= 6:
+            lengths = (8,) if is_ours or function > 4 else (8, 5 + data[2])
         if address != self._address:
-            return ()
-        # A function with no known length ends where the line falls quiet.
-        return (min(len(data), MAX_FRAME_BYTES),) if line_is_quiet else (len(data) + 1,)
+            return lengths
+        # A request of an unknown function, or of the wrong length, ends where the line falls quiet.
+        return lengths + (min(len(data), MAX_FRAME_BYTES) if line_is_quiet else len(data) + 1,)
 
     def _answer(self, frame: bytes) -> bytes:
         address, function = frame[0], frame[1]
@@ -103,11 +105,14 @@ class Slave:
     def _carry_out(self, function: int, frame: bytes) -> bytes:
         if function not in (3, 4, 6, 16):
             raise ModbusError(ILLEGAL_FUNCTION)
+        byte_count = frame[6] if len(frame) > 6 else 0
+        if len(frame) != (7 + byte_count if function == 16 else 6):
+            raise ModbusError(ILLEGAL_VALUE)
         first, number = struct.unpack(">HH", frame[2:6])
         if function == 6:
             self._registers.write(first, (number,))
         elif function == 16:
-            if not 1 <= number <= 123 or frame[6] != 2 * number:
+            if not 1 <= number <= 123 or byte_count != 2 * number:
                 raise ModbusError(ILLEGAL_VALUE)
             self._registers.write(first, struct.unpack(">%dH" % number, frame[7:]))
         else:

@@ -1,4 +1,4 @@
-"""A 4-20 mA luminance meter, read across a shunt on input 0 of a Texas Instruments ADS1115."""
+"""A 4-20 mA luminance meter, read across a shunt on input 0 of a Texas Instruments ADS1115 (datasheet SBAS444E)."""
 
 from portalux.drivers.sensor import Sensor
 from portalux.hints import I2c, const

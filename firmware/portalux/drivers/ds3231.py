@@ -1,4 +1,4 @@
-"""Maxim DS3231 real-time clock."""
+"""Maxim DS3231 real-time clock (datasheet 19-5170, revision 10)."""
 
 from portalux import utc
 from portalux.drivers.clock import Clock, from_bcd, to_bcd

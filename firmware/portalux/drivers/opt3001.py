@@ -1,4 +1,4 @@
-"""Texas Instruments OPT3001, converting continuously in auto-range."""
+"""Texas Instruments OPT3001 (datasheet SBOS681B), converting continuously in auto-range."""
 
 from portalux.drivers.sensor import Sensor
 from portalux.hints import const
@@ -12,7 +12,6 @@ _SETTINGS = const(0xFE1F)
 _OVERFLOW = const(0x0100)
 _READY = const(0x0080)
 _FULL_SCALE = const(0xBFFF)
-_NEARLY_FULL = const(0xBF00)
 
 
 class Opt3001(Sensor):
@@ -31,7 +30,6 @@ class Opt3001(Sensor):
         result = self._word(_RESULT)
         if result > _FULL_SCALE:
             return NO_READING
-        overflow = bool(configuration & _OVERFLOW)
-        if overflow and result < _NEARLY_FULL:
-            return NOT_YET  # a flash, or clipped in a low range
-        return self._result(0.01 * ((result & 0xFFF) << (result >> 12)), overflow or result == _FULL_SCALE)
+        if configuration & _OVERFLOW:
+            result = _FULL_SCALE  # in auto-range, only light beyond the highest range sets that flag (table 11)
+        return self._result(0.01 * ((result & 0xFFF) << (result >> 12)), result == _FULL_SCALE)
