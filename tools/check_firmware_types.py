@@ -1,11 +1,12 @@
-"""Run mypy on the firmware against each port's MicroPython stubs, which are fetched once into .cache."""
+"""Run mypy on the firmware for each board, against its port's MicroPython stubs, which are fetched once into .cache."""
 
 import subprocess
 import sys
 from pathlib import Path
 
+from host_sim import shipped
+
 STUBS_VERSION = "1.29.0.post1"
-PORTS = {"rp2": "pico", "esp32": "esp32"}
 CONFIGURATION = """\
 [mypy]
 strict = True
@@ -27,11 +28,11 @@ def check(port: str, board: str) -> bool:
             [sys.executable, "-m", "pip", "install", "--quiet", "--upgrade", "--target", stubs, package], check=True
         )
     configuration.write_text(CONFIGURATION.format(stubs=stubs, board=board))
-    print(f"{port}: ", end="", flush=True)
+    print(f"{board}: ", end="", flush=True)
     sources = ["firmware", f"boards/{board}/pin_map.py", "tools/on_board/timing.py"]
     return subprocess.run([sys.executable, "-m", "mypy", "--config-file", configuration, *sources]).returncode == 0
 
 
 if __name__ == "__main__":
-    results = [check(port, board) for port, board in PORTS.items()]
+    results = [check(shipped.pin_map(board)["platform"], board) for board in shipped.BOARDS]
     sys.exit(not all(results))

@@ -18,6 +18,9 @@ PIN_MAP: PinMap = {
         "rx_pin": 35,
         "de_pin": 4,
     },
+    # Eight outputs and Modbus take every general pin. The heartbeat's pull-down suits 2 as the LED does,
+    # and 5 only sets the timing of SDIO, which is not used.
+    "harmless": {"heartbeat_pin": 2, "led_pin": 5},
     "general": (4, 13, 18, 19, 21, 22, 23, 25, 26, 27, 32, 33),
     "input_only": (34, 35, 36, 39),
     "reserved": (

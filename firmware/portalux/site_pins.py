@@ -50,7 +50,7 @@ def assign_pins(site: Table, pin_map: PinMap) -> str:
         pin = section[key]
         if pin is None:
             continue
-        why_not = "" if pin == default else _why_not(pin, key, pin_map)
+        why_not = "" if pin in (default, pin_map.get("harmless", {}).get(key)) else _why_not(pin, key, pin_map)
         if pin in taken:
             why_not = "is also " + taken[pin]
         if why_not:

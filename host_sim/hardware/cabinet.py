@@ -31,6 +31,7 @@ class Cabinet:
         self.chips: list[Chip] = [chip for chip in (self.clock, self.lux, self.meter, self.inside) if chip]
         self.lux_gain = self.meter_gain = self.inside_gain = 1.0  # what dirt, a cover or drift leaves of the truth
         self.loop_ma: float | None = None  # a fault current, in place of the measurement
+        self.stage_lag_us = site["board"]["stage_lag_us"]  # by how much the dimming stages lengthen each dark phase
         self.fire = self.generator = False
         self.lamps = [site["portal"]["maintenance_factor"]] * len(site["output"])  # their true light over new lamps'
         self.output_light: Callable[[int], float] = lambda output: 1.0  # a board puts its own `light` here
@@ -76,7 +77,8 @@ class Cabinet:
         if section["contactor_pin"] is not None and high_share.get(section["contactor_pin"], 0.0):
             return 0.0
         high = high_share.get(section["pin"], 0.0)
-        return 1.0 - high if section["inverted"] else high
+        light = 1.0 - high if section["inverted"] else high
+        return max(0.0, light - self.stage_lag_us * self.site["board"]["pwm_hz"] / 1e6) if light < 1 else light
 
     def lose_power(self) -> None:
         """The clock has its coin cell."""

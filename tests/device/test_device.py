@@ -8,13 +8,11 @@ from portalux.control.controller import Controller
 from portalux.reading import Reading
 from tests.support import MIDNIGHT_S, NOON_S
 
+INSIDE = {"chip": "opt3001", "address": 0x45, "output": "threshold", "lux_per_cd_m2": 12}
+
 
 def status(board):
     return json.loads(board.command("status json")[0])
-
-
-def relay(board):
-    return board.port.high_share.get(board.cabinet.site["board"]["fault_relay_pin"], 0)
 
 
 def crash():
@@ -26,7 +24,7 @@ def test_the_pins_carry_the_controllers_duties(board):
     assert [board.light(index) for index in range(3)] == pytest.approx(expected, abs=0.002)
     board.world.lux = 100000
     board.run(2)
-    assert board.light() > 0.9 and relay(board)
+    assert board.light() > 0.9 and board.relay()
 
 
 @pytest.mark.parametrize("chip", ["opt3001", "bh1750", "veml7700"])
@@ -50,6 +48,18 @@ def test_polarity_and_contactor(new_board, board_name):
     assert (board.port.high_share[day], board.port.high_share[18]) == (1, 1)
 
 
+@pytest.mark.parametrize(("pwm_hz", "stage_lag_us", "lost"), [(1000, 0, 0.08), (200, 0, 0.016), (1000, 80, 0)])
+def test_a_slow_dimming_stage_costs_light_unless_the_site_makes_up_for_it(new_board, pwm_hz, stage_lag_us, lost):
+    board = new_board(board={"pwm_hz": pwm_hz, "stage_lag_us": stage_lag_us})
+    board.cabinet.stage_lag_us = 80
+    board.run(3)
+    assert board.light() == pytest.approx(board.device().status.duties[0] - lost, abs=1e-4)
+    lamp = board.device().outputs.lamps[0]
+    for duty, light in ((0, 0), (1, 1)):
+        lamp.set(duty)
+        assert board.light() == light and lamp.reads_back()
+
+
 def test_the_fire_contact(new_board):
     board = new_board(board={"fire_pin": 3})
     board.run(3)
@@ -64,13 +74,54 @@ def test_relay_and_led_show_health(board):
         board.run(10)
         return sum(pin == board.cabinet.site["board"]["led_pin"] for _, pin, _ in board.port.pin_history)
 
-    assert (led_changes(), relay(board)) == (10, 1)
+    assert (led_changes(), board.relay()) == (10, 1)
     board.cabinet.lux.plugged_in = False
     board.run(6)
-    assert (led_changes(), relay(board), board.light()) == (0, 0, 1)
+    assert (led_changes(), board.relay(), board.light()) == (0, 0, 1)
     board.cabinet.lux.plugged_in = True
     board.run(65)
-    assert relay(board)
+    assert board.relay()
+
+
+@pytest.mark.parametrize(
+    ("ignores", "relay_in_sun", "relay_with_no_sensor"),
+    [(None, True, False), ([], False, False), (["lux_missing", "lux_missing"], False, True)],
+)
+def test_the_site_chooses_which_alarms_drop_the_relay(new_board, ignores, relay_in_sun, relay_with_no_sensor):
+    board = new_board(board={} if ignores is None else {"relay_ignores": ignores})
+    board.cabinet.lux.plugged_in = False
+    board.run(6)
+    assert (status(board)["alarms"], board.relay()) == ("lux_missing", relay_with_no_sensor)
+    board = new_board(
+        lux={"optical_factor": 1}, daylight=120000, board={} if ignores is None else {"relay_ignores": ignores}
+    )
+    board.run(6)
+    assert (status(board)["alarms"], board.relay()) == ("lux_saturated", relay_in_sun)
+
+
+def test_the_inside_sensor_reads_the_lamps_true_light(new_board):
+    board = new_board(inside=INSIDE)
+    board.cabinet.lamps[0], board.world.stray_lux = 0.9, 7
+    board.run(3)
+    road_cd_m2 = 0.9 * board.cabinet.site["output"][0]["full_cd_m2"] * board.light()
+    assert board.device().chips.inside.value == pytest.approx(12 * road_cd_m2 + 7, rel=0.01)
+
+
+@pytest.mark.parametrize("fault", ["unplugged", "holds the bus"])
+def test_a_failed_inside_sensor_costs_the_other_chips_no_reading(new_board, fault):
+    def hold_the_bus(data):
+        board.port.sda_held_for_clocks = 5
+
+    board = new_board(inside=INSIDE)
+    board.run(3)
+    if fault == "unplugged":
+        board.cabinet.inside.plugged_in = False
+    else:
+        board.cabinet.inside.write = hold_the_bus
+    for _ in range(10):
+        board.run(1)
+        chips = board.device().chips
+        assert (chips.inside.value, chips.lux.status, chips.clock_status) == (None, "good", "good")
 
 
 def test_a_clock_that_stops_is_invalid(board):
@@ -82,7 +133,7 @@ def test_a_clock_that_stops_is_invalid(board):
 def test_an_exception_brings_full_light_a_restart_and_a_record(board):
     board.interrupt(crash)
     board.run(0.3)
-    assert (board.light(), relay(board), board.port.resets) == (1, 0, ["software"])
+    assert (board.light(), board.relay(), board.port.resets) == (1, 0, ["software"])
     board.run(3)
     assert board.light() < 0.5 and "reset exception ZeroDivisionError('planted')" in board.command("journal")[-1]
 
@@ -97,7 +148,12 @@ def test_a_crash_loop_ends_in_safe_mode_and_is_tried_again_later(board):
     for _ in range(3):
         board.interrupt(crash)
         board.run(4)
-    assert (status(board)["mode"], status(board)["alarms"], board.light(), relay(board)) == ("safe", "crash_loop", 1, 0)
+    assert (status(board)["mode"], status(board)["alarms"], board.light(), board.relay()) == (
+        "safe",
+        "crash_loop",
+        1,
+        0,
+    )
     assert "planted" in board.command("alarms")[1] and board.command("why")[0].startswith("error")
     board.run(3610)
     assert status(board)["mode"] == "auto" and "watchdog" not in board.port.resets
@@ -115,7 +171,7 @@ def test_maintenance_stops_at_the_repl_in_full_light_once(board):
     board.port.console_in.extend(b"\x15\r")  # as `portalux flash` does, to see what answers
     board.run(60)
     assert board.is_at_repl and (board.port.watchdog_ms, board.port.interrupt_character) == (None, 3)
-    assert (board.light(), relay(board)) == (1, 0)
+    assert (board.light(), board.relay()) == (1, 0)
     board.interrupt(lambda: board.port.reset("software"))
     board.run(3)
     assert board.light() < 0.5 and board.device().resets.crashes == 0

@@ -16,7 +16,8 @@ def safe_levels(site: Site) -> list[tuple[int, int]]:
 
 
 class Lamp:
-    def __init__(self, board: Hardware, output: OutputSection, frequency_hz: int) -> None:
+    def __init__(self, board: Hardware, output: OutputSection, frequency_hz: int, lag_us: int = 0) -> None:
+        self._lost_u16 = int(lag_us * frequency_hz * 0.065535)  # the light that a slow dimming stage takes
         self._inversion = _FULL_U16 if output["inverted"] else 0  # XOR with it turns light into duty
         self._light_u16 = _FULL_U16
         self._pwm = board.pwm(output["pin"], frequency_hz, self._light_u16 ^ self._inversion)
@@ -25,8 +26,12 @@ class Lamp:
 
     def set(self, duty: float) -> None:
         light_u16 = int(duty * 65535.0 + 0.99)  # rounded up, so never below `min_duty`
+        if light_u16:
+            light_u16 += self._lost_u16
+        if light_u16 > _FULL_U16:
+            light_u16 = _FULL_U16
         if light_u16 != self._light_u16:
-            self._light_u16 = light_u16 if light_u16 < _FULL_U16 else _FULL_U16
+            self._light_u16 = light_u16
             self._pwm.duty_u16(self._light_u16 ^ self._inversion)
             if self._contactor:
                 self._contactor.value(0 if light_u16 else 1)
@@ -39,7 +44,7 @@ class Lamp:
 class Outputs:
     def __init__(self, board: Hardware, site: Site) -> None:
         section = site["board"]
-        self.lamps = [Lamp(board, output, section["pwm_hz"]) for output in site["output"]]
+        self.lamps = [Lamp(board, output, section["pwm_hz"], section["stage_lag_us"]) for output in site["output"]]
         self._relay = board.output(section["fault_relay_pin"], 0)
         self._led = board.output(section["led_pin"], 1)
         self._heartbeat = None if section["heartbeat_pin"] is None else board.output(section["heartbeat_pin"], 0)

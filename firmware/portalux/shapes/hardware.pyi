@@ -1,7 +1,7 @@
 """What the firmware may ask of a board, of its pins and of its buses."""
 
 from collections.abc import Mapping, Sequence
-from typing import NewType, Protocol, TypedDict, overload
+from typing import NewType, NotRequired, Protocol, TypedDict, overload
 
 from portalux.shapes.site import BoardSection, ModbusSection
 
@@ -13,6 +13,7 @@ class PinMap(TypedDict):
     chip: str  # as `site_pins.chip_of` names it
     outputs: Sequence[int]
     defaults: Mapping[str, int]
+    harmless: NotRequired[Mapping[str, int]]  # a reserved pin that this key may take all the same
     general: Sequence[int]
     input_only: Sequence[int]
     reserved: Sequence[tuple[str, Sequence[int]]]
