@@ -24,6 +24,9 @@ ROLES: dict[str, tuple[tuple[str, ...], dict[str, float]]] = {
     "luminance": (("luminance",), _LUMINANCE),
     "azimuth": (("azimuth",), _DEGREES),
     "elevation": (("elevation",), _DEGREES),
+    "speed": (("speed", "posted speed", "speed limit"), {"kmh": 1.0}),
+    "traffic_class": (("traffic class", "class"), {}),
+    "generator": (("generator",), {}),
 }
 MAIN_ROLES = ("lux", "ghi", "dni", "luminance")
 PLANE = re.compile(r"gti_(\d+)(n|ne|e|se|s|sw|w|nw|_\d+)")  # irradiance on a plane: its tilt, and where it faces

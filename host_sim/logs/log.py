@@ -25,6 +25,7 @@ class Log:
     notes: list[str] = field(default_factory=list)
     place: tuple[float, float] | None = None  # latitude and longitude, where the file gives them
     mean_s: int = 0  # each row is a mean over this long, centred on its time; 0 where rows are instants
+    has_spot_l20: bool = False  # `l20` is a few readings by hand, and no fitted meter
 
     def column(self, name: str) -> "array[float]":
         return self.columns.setdefault(name, array("f"))
