@@ -1,6 +1,6 @@
 """The validator's part that knows pins: defaults from a board's pin map, and what that board cannot do."""
 
-from portalux.hints import PinMap, Table
+from portalux.hints import PinKeys, PinMap, SitePins
 
 _INPUTS = ("fire_pin", "generator_pin", "rx_pin")
 
@@ -24,9 +24,10 @@ def check_chip(machine: str, pin_map: PinMap) -> None:
         raise WrongChip("this firmware is for the %s, but the chip is an %s; run `portalux flash`" % names)
 
 
-def assign_pins(site: Table, pin_map: PinMap) -> str:
+def assign_pins(site: dict[str, object], pin_map: PinMap) -> str:
     """Fill in the pins that the site leaves out. Returns what is wrong, with its cure, or nothing."""
-    board, modbus = site["board"], site["modbus"]
+    sections: SitePins = site  # type: ignore[assignment]  # every key has been checked by now
+    board, modbus, outputs = sections["board"], sections["modbus"], sections["output"]
     if board["name"] not in (None, pin_map["name"]):
         return "board.name is %s but the board is %s; change one of them" % (board["name"], pin_map["name"])
     board["name"] = pin_map["name"]
@@ -37,7 +38,7 @@ def assign_pins(site: Table, pin_map: PinMap) -> str:
     ]
     if modbus["address"]:
         uses += [("modbus.", modbus, key) for key in ("tx_pin", "rx_pin", "de_pin")]
-    for index, output in enumerate(site["output"]):
+    for index, output in enumerate(outputs):
         if output["pin"] is None:
             output["pin"] = pin_map["outputs"][index]
         uses += [("output[%d]." % (index + 1), output, key) for key in ("pin", "contactor_pin")]
@@ -60,7 +61,7 @@ def assign_pins(site: Table, pin_map: PinMap) -> str:
     problem = _pair(board, "board.", "sda_pin", "scl_pin", pin_map)
     if modbus["address"]:
         problem = problem or _pair(modbus, "modbus.", "tx_pin", "rx_pin", pin_map)
-    return problem or _shared_pwm(site["output"], pin_map["pwm_repeats_every"])
+    return problem or _shared_pwm(outputs, pin_map["pwm_repeats_every"])
 
 
 def _why_not(pin: int, key: str, pin_map: PinMap) -> str:
@@ -72,7 +73,7 @@ def _why_not(pin: int, key: str, pin_map: PinMap) -> str:
     return "" if pin in pin_map["general"] else "is not on the " + pin_map["name"]
 
 
-def _pair(section: Table, prefix: str, first: str, second: str, pin_map: PinMap) -> str:
+def _pair(section: PinKeys, prefix: str, first: str, second: str, pin_map: PinMap) -> str:
     """Find the peripheral that serves both pins, and note its number as `unit`."""
     allowed = []
     for unit, firsts, seconds in pin_map["units"][first]:
@@ -83,10 +84,10 @@ def _pair(section: Table, prefix: str, first: str, second: str, pin_map: PinMap)
     return "%s%s and %s are not on one peripheral; use %s" % (prefix, first, second, ", or ".join(allowed))
 
 
-def _shared_pwm(outputs: list[Table], repeats_every: int) -> str:
+def _shared_pwm(outputs: list[PinKeys], repeats_every: int) -> str:
     pins = [output["pin"] for output in outputs]
     for index, pin in enumerate(pins):
-        if repeats_every and pin - repeats_every in pins:
+        if repeats_every and pin and pin - repeats_every in pins:
             clash = (index + 1, pin, pin - repeats_every)
             return "output[%d].pin: pin %d shares its PWM channel with pin %d; choose another" % clash
     return ""

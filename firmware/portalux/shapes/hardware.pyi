@@ -1,7 +1,7 @@
 """What the firmware may ask of a board, of its pins and of its buses."""
 
 from collections.abc import Mapping, Sequence
-from typing import NewType, NotRequired, Protocol, TypedDict, overload
+from typing import Literal, NewType, NotRequired, Protocol, TypedDict, overload
 
 from portalux.shapes.site import BoardSection, ModbusSection
 
@@ -19,6 +19,21 @@ class PinMap(TypedDict):
     reserved: Sequence[tuple[str, Sequence[int]]]
     units: Mapping[str, Sequence[tuple[int, Sequence[int] | None, Sequence[int] | None]]]
     pwm_repeats_every: int
+
+class PinKeys(Protocol):
+    """A section of a site that is still being completed, as far as its pins go. None is a pin left out."""
+
+    @overload
+    def __getitem__(self, key: Literal["name"], /) -> str | None: ...  # type: ignore[overload-overlap]
+    @overload
+    def __getitem__(self, key: str, /) -> int | None: ...
+    def __setitem__(self, key: str, value: int | str | None, /) -> None: ...
+
+class SitePins(Protocol):
+    @overload
+    def __getitem__(self, key: Literal["board", "modbus"], /) -> PinKeys: ...
+    @overload
+    def __getitem__(self, key: Literal["output"], /) -> list[PinKeys]: ...
 
 class Pin(Protocol):
     @overload
