@@ -19,16 +19,19 @@ from host_sim.logs.log import MAX_ROWS, Log
 from host_sim.models import efficacy as efficacies
 from host_sim.report import simulation as simulation_report
 from host_sim.report.timeline import Timeline
-from host_sim.simulation import wording
+from host_sim.simulation import log_inputs, wording
 from host_sim.simulation.csv_out import CsvWriter
 from host_sim.simulation.faults import KINDS, Fault
 from host_sim.simulation.replay import new_controller, replay
 from host_sim.simulation.summary import Summary
+from host_sim.simulation.tunnel import Road, Tunnel
 from portalux.control.controller import Controller
 from portalux.control.status import Status
 from portalux.hints import Site
 
 _PROGRESS_FROM_ROWS = 40_000
+_LAMPS_HELP = "The lamps' true light over new; by default the maintenance factor."
+_BRIGHTEST_LAMPS = 3
 _FAULT_HELP = f"Inject a fault, as in dead@10:00-12:00. One of: {', '.join(KINDS)}."
 
 
@@ -49,6 +52,9 @@ def simulate(
     column: options.Columns = None,
     date_order: options.DateOrder = None,
     decimal: options.Decimal = None,
+    stamps: options.Stamps = None,
+    series: options.Series = None,
+    lamps: Annotated[float | None, typer.Option(metavar="SHARE", help=_LAMPS_HELP)] = None,
 ) -> None:
     """Run the controller through a log, a weather file or synthetic weather."""
     output_file.keep_apart([site, log], [csv, report])
@@ -56,21 +62,35 @@ def simulate(
     efficacy = options.choice("--efficacy", efficacy, efficacies.MODELS)
     zone = times.zone_named(timezone) if timezone else UTC
     faults = [Fault(text, zone) for text in fault or []]
+    if lamps is not None and not 0 <= lamps <= _BRIGHTEST_LAMPS:
+        raise InputError(f"--lamps is {lamps:g}; give a share of the lamps' light when new, such as 0.9")
     if log:
-        rows = options.read_log(log, described, timezone, column, date_order, decimal)
+        rows = options.read_log(log, described, timezone, column, date_order, decimal, stamps, series)
         _crop(rows, first, last, zone)
         sources.ensure_lux(rows, described, efficacy)
     else:
         rows = _synthetic(described, first, last, seed)
+    log_inputs.check_posts(described, rows)
+    for one in faults:
+        one.check(described, log_inputs.has_meter(described, rows))
     if log and not site:
         options.warn("no site was given, so the log is taken to be from the built-in portal at 46 N 9 E")
     if faults:
         rows.notes.append(f"Injected faults: {', '.join(one.text for one in faults)}.")
+    tunnel = Tunnel(described, lamps, seed) if described["inside"]["chip"] else None
+    if tunnel:
+        rows.notes.append(
+            f"The inside sensor is simulated, under lamps that give {tunnel.lamps:.0%} of their light when new."
+        )
+    elif lamps is not None:
+        options.warn("the site has no [inside] sensor, so --lamps changes only the luminance given in the report")
     options.warn_about(described)
 
     controller = new_controller(described)
     controller.snow_setting = "on" if snow else "auto"
-    summary = _run(controller, rows, faults, csv, report)
+    summary = Summary(controller, zone if timezone else None)
+    road = Road(described, controller.zones, lamps, tunnel)
+    _run(controller, rows, faults, road, summary, csv, report)
     for one in faults:
         if not one.has_applied:
             options.warn(f"--fault {one.text} never came within the run")
@@ -86,9 +106,10 @@ def _crop(log: Log, first: str | None, last: str | None, zone: tzinfo) -> None:
     from_s = int(times.moment(first, "--from", zone).timestamp()) if first else 0
     whole_day = timedelta(days=bool(last and ":" not in last))
     until_s = int((times.moment(last, "--to", zone) + whole_day).timestamp()) if last else times.LAST_S + 1
+    covered = log.days()
     log.crop(from_s, until_s)
     if not log.times:
-        raise InputError(f"{log.source}: no rows between --from and --to; widen them")
+        raise InputError(f"{log.source}: no rows between --from and --to; it covers {covered}")
 
 
 def _synthetic(site: Site, first: str | None, last: str | None, seed: int) -> Log:
@@ -102,21 +123,31 @@ def _synthetic(site: Site, first: str | None, last: str | None, seed: int) -> Lo
     return synthetic.weather(site, days[0], day_count, seed)
 
 
-def _steps(controller: Controller, log: Log, faults: list[Fault]) -> Iterator[tuple[int, int, Status]]:
-    steps = replay(controller, log, faults)
+def _steps(
+    controller: Controller, log: Log, faults: list[Fault], tunnel: Tunnel | None
+) -> Iterator[tuple[int, int, Status]]:
+    steps = replay(controller, log, faults, tunnel)
     if sys.stderr.isatty() and len(log.times) > _PROGRESS_FROM_ROWS:
         return iter(track(steps, "Simulating", len(log.times), console=Console(stderr=True), transient=True))
     return steps
 
 
-def _run(controller: Controller, log: Log, faults: list[Fault], csv: Path | None, report: Path | None) -> Summary:
-    summary = Summary(controller)
+def _run(
+    controller: Controller,
+    log: Log,
+    faults: list[Fault],
+    road: Road,
+    summary: Summary,
+    csv: Path | None,
+    report: Path | None,
+) -> None:
     # Both files are opened first, so that a bad path is known before a long run and not after it.
     with ExitStack() as stack:
         page = stack.enter_context(output_file.replacing(report)) if report else None
-        table = CsvWriter(stack.enter_context(output_file.replacing(csv)), controller.status) if csv else None
-        timeline = Timeline(len(log.times)) if page else None
-        for moment_s, holds_s, status in _steps(controller, log, faults):
+        file = stack.enter_context(output_file.replacing(csv)) if csv else None
+        table = CsvWriter(file, controller.status, controller.lighting, road.tunnel) if file else None
+        timeline = Timeline(len(log.times), road) if page else None
+        for moment_s, holds_s, status in _steps(controller, log, faults, road.tunnel):
             summary.add(moment_s, holds_s, status)
             if table:
                 table.add(moment_s, status)
@@ -124,4 +155,3 @@ def _run(controller: Controller, log: Log, faults: list[Fault], csv: Path | None
                 timeline.add(moment_s, holds_s, status)
         if page and timeline:
             page.write(simulation_report.html(summary, timeline, log))
-    return summary

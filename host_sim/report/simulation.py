@@ -3,7 +3,7 @@
 from host_sim.logs.log import Log
 from host_sim.report.page import BLUE, GREEN, GREY, ORANGE, RED, Page, axis, line
 from host_sim.report.timeline import Timeline
-from host_sim.simulation import wording
+from host_sim.simulation import local_time, wording
 from host_sim.simulation.summary import DESIGN_HOURS, HOURS_A_YEAR, Summary
 from portalux import utc
 from portalux.device.advice import advice
@@ -46,7 +46,8 @@ def _heat_map(page: Page, summary: Summary) -> None:
         "colorbar": {"title": {"text": "Duty (%)"}},
         "hovertemplate": "%{x}, hour %{y}: %{z} %<extra></extra>",
     }
-    hours = axis(f"Hour (UTC{summary.ahead_s // 3600:+d})", dtick=3, range=[0, 24])
+    zone = summary.zone or f"UTC{summary.ahead_s // 3600:+d}"
+    hours = axis(f"Hour ({zone})", dtick=3, range=[0, 24])
     page.chart([trace], 380, xaxis=axis("", type="date"), yaxis=hours)
 
 
@@ -100,7 +101,7 @@ def _modes_and_alarms(page: Page, summary: Summary) -> None:
             name,
             str(tally.times),
             wording.duration(tally.seconds),
-            utc.to_text(tally.episodes[0].start_s),
+            local_time.to_text(tally.episodes[0].start_s, summary.zone),
             advice(name),
         )
         for name, tally in summary.alarms.items()

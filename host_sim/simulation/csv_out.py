@@ -1,9 +1,12 @@
 """The simulator's CSV: one row for each row of the log."""
 
+from collections.abc import Callable
 from functools import lru_cache
 from typing import TextIO
 
+from host_sim.simulation.tunnel import Tunnel
 from portalux import utc
+from portalux.control.lighting import Lighting
 from portalux.control.status import Status, alarm_names
 
 
@@ -27,11 +30,32 @@ def _heading(name: str) -> str:
     return name if name.replace("-", "_").isidentifier() else '"' + name.replace('"', '""') + '"'
 
 
+def _optional_columns(
+    status: Status, lighting: Lighting, tunnel: Tunnel | None
+) -> dict[str, Callable[[], float | None]]:
+    """Those of the features that the site uses."""
+    columns: dict[str, Callable[[], float | None]] = {}
+    if (inside := lighting.inside) and tunnel:
+        columns["inside_reading"] = lambda: inside.lux
+        columns["lamp_factor"] = lambda: inside.factor
+        columns["needed_cd_m2"] = lambda: inside.zone.wanted_cd_m2
+        columns["measured_cd_m2"] = lambda: inside.measured_cd_m2
+        columns["road_cd_m2"] = lambda: tunnel.road_cd_m2(status.duties)
+    if traffic := lighting.traffic:
+        columns["speed_kmh"] = lambda: traffic.speed_kmh
+        columns["traffic_class"] = lambda: traffic.traffic_class
+        columns["traffic_share"] = lambda: traffic.share
+    return columns
+
+
 class CsvWriter:
-    def __init__(self, file: TextIO, status: Status) -> None:
+    def __init__(
+        self, file: TextIO, status: Status, lighting: Lighting | None = None, tunnel: Tunnel | None = None
+    ) -> None:
         self._write = file.write
-        self._duties = ",%.6g" * len(status.duties) + "\n"
-        self._write(",".join(map(_heading, status.record())) + "\n")
+        self._optional = _optional_columns(status, lighting, tunnel) if lighting else {}
+        self._duties = ",%.6g" * len(status.duties) + ("" if self._optional else "\n")
+        self._write(",".join(map(_heading, [*status.record(), *self._optional])) + "\n")
 
     def add(self, moment_s: int, status: Status) -> None:
         """The time is the log's, also where an injected fault has taken the controller's away."""
@@ -44,3 +68,6 @@ class CsvWriter:
             + self._duties
             % tuple(status.duties)
         )
+        if self._optional:
+            values = (value() for value in self._optional.values())
+            self._write("".join("," if value is None else f",{value:.5g}" for value in values) + "\n")

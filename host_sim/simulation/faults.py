@@ -2,26 +2,30 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime, tzinfo
 
 from host_sim.errors import InputError
 from host_sim.logs.times import moment
+from portalux.hints import Site
 from portalux.reading import NO_READING, SATURATED, Reading
 
 
 @dataclass
 class Inputs:
-    """What the controller is given for one step."""
+    """What the controller is given for one step, and what its lamps do."""
 
     utc_s: int | None
     lux: Reading
     meter: Reading | None
     fire: bool = False
+    inside: Reading | None = None
+    generator: bool = False
+    working: float = 1.0  # the share of the watched zone's lamps that are alive
 
 
-def _scaled(reading: Reading, factor: float) -> Reading:
-    return reading if reading.value is None else Reading(reading.value * factor, reading.status)
+def _scaled(reading: Reading | None, factor: float) -> Reading | None:
+    return reading if reading is None or reading.value is None else Reading(reading.value * factor, reading.status)
 
 
 def _clipped(reading: Reading, ceiling: float) -> Reading:
@@ -41,6 +45,16 @@ KINDS: dict[str, tuple[str, Callable[[Inputs, Inputs], object]]] = {
     "clock-wrong": ("utc_s", lambda now, first: now.utc_s and now.utc_s + 12 * 3600),
     "meter-dead": ("meter", lambda now, first: NO_READING),
     "fire": ("fire", lambda now, first: True),
+    "part-covered": ("lux", lambda now, first: _scaled(now.lux, 1 / 3)),
+    "clock-ahead": ("utc_s", lambda now, first: now.utc_s and now.utc_s + 3600),
+    "meter-dirty": ("meter", lambda now, first: _scaled(now.meter, 0.6)),
+    "lamps-out": ("working", lambda now, first: 0.5),
+    "inside-dead": ("inside", lambda now, first: NO_READING),
+    "inside-frozen": ("inside", lambda now, first: first.inside),
+    "inside-covered": ("inside", lambda now, first: _scaled(now.inside, 0.002)),
+    "inside-high": ("inside", lambda now, first: _scaled(now.inside, 1.5)),
+    "inside-absurd": ("inside", lambda now, first: _scaled(now.inside, 10)),
+    "generator": ("generator", lambda now, first: True),
 }
 _DAILY = re.compile(r"([01]?\d|2[0-4]):([0-5]\d)-([01]?\d|2[0-4]):([0-5]\d)")
 
@@ -53,7 +67,8 @@ class Fault:
         kind, _, span = text.partition("@")
         if kind not in KINDS:
             raise InputError(f"--fault {text}: no such fault; use one of {', '.join(KINDS)}")
-        self._input, self._replacement = KINDS[kind]
+        self.acts_on, self._replacement = KINDS[kind]
+        self._kind = kind
         self._zone = zone or UTC
         self._first: Inputs | None = None
         self._is_daily, self._start, self._end = False, 0, 1 << 40
@@ -64,6 +79,15 @@ class Fault:
             self._start, self._end = (int(moment(end, "--fault", self._zone).timestamp()) for end in span.split("/"))
         if (span and not daily and "/" not in span) or span.count("/") > 1 or (not daily and self._end <= self._start):
             raise InputError(f"--fault {text}: give its span as {kind}@10:00-12:00, or as {kind}@START/END in ISO form")
+
+    def check(self, site: Site, has_meter: bool) -> None:
+        """Refuse a fault in something that is not there."""
+        if self.acts_on in ("inside", "working") and not site["inside"]["chip"]:
+            raise InputError(f"--fault {self.text}: the site has no inside sensor; add an [inside] section")
+        if self.acts_on == "generator" and site["board"]["generator_pin"] is None:
+            raise InputError(f"--fault {self.text}: the site has no generator contact; add board.generator_pin")
+        if self._kind == "meter-dirty" and not has_meter:
+            raise InputError(f"--fault {self.text}: there is no meter; give a --log with an l20 column")
 
     def _is_active(self, moment_s: int) -> bool:
         if not self._is_daily:
@@ -76,5 +100,5 @@ class Fault:
             self._first = None
             return
         self.has_applied = True
-        self._first = self._first or Inputs(inputs.utc_s, inputs.lux, inputs.meter)
-        setattr(inputs, self._input, self._replacement(inputs, self._first))
+        self._first = self._first or replace(inputs)
+        setattr(inputs, self.acts_on, self._replacement(inputs, self._first))

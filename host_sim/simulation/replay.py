@@ -1,10 +1,12 @@
 """Steps the controller once for each row of a log."""
 
 from collections.abc import Iterator, Sequence
-from itertools import chain, islice, pairwise, repeat
+from itertools import chain, count, islice, pairwise, repeat
 
 from host_sim.logs.log import Log
+from host_sim.simulation import log_inputs
 from host_sim.simulation.faults import Fault, Inputs
+from host_sim.simulation.tunnel import Tunnel
 from portalux.control.controller import Controller
 from portalux.control.scene import Scene
 from portalux.control.status import Status
@@ -14,7 +16,7 @@ from portalux.reading import GOOD, NO_READING, SATURATED, Reading
 from portalux.site_keys import LUX_CHIPS
 
 CELLS_KEPT = 16_000  # more than the sun visits in a year, bare and under snow
-_SHORTEST_GAP_S = 3600
+_HIGHEST_DAYLIGHT_LUX = 250_000
 _BH1750_DEFAULT_CEILING_LUX = 65535 / 1.2
 
 
@@ -32,25 +34,62 @@ def _ceilings(site: Site) -> frozenset[int]:
     return frozenset(int(lux) + step for lux in (*bare, ceiling_lux(site)) for step in (-1, 0, 1))
 
 
-def replay(controller: Controller, log: Log, faults: Sequence[Fault] = ()) -> Iterator[tuple[int, int, Status]]:
-    """For each row: its time, the seconds for which it holds, and the status, which the next row overwrites."""
+class _Surroundings:
+    """What a row brings besides the lux and the meter: the lamps' own light, the operator's word, and faults."""
+
+    def __init__(self, controller: Controller, log: Log, faults: Sequence[Fault], tunnel: Tunnel | None) -> None:
+        site = controller.site
+        self._controller, self._log = controller, log
+        self._tunnel = tunnel or (Tunnel(site) if site["inside"]["chip"] else None)
+        self._traffic = controller.lighting.traffic if log_inputs.takes_posts(site) else None
+        self._generator = log.columns.get("generator") if controller.lighting.generator else None
+        self._lamp_faults = [fault for fault in faults if fault.acts_on == "working"]
+        self._faults = [fault for fault in faults if fault.acts_on != "working"]
+        self._outside_lux = 0.0
+        self.is_needed = bool(faults or self._tunnel or self._traffic or self._generator)
+
+    def step(self, row: int, elapsed_s: int, lux: Reading, meter: Reading | None) -> Status:
+        moment_s, tunnel = self._log.times[row], self._tunnel
+        inputs = Inputs(moment_s, lux, meter, generator=bool(self._generator and self._generator[row] > 0))
+        if self._traffic:
+            log_inputs.post(self._traffic, self._log, row, elapsed_s)
+        if tunnel:
+            for fault in self._lamp_faults:
+                fault.apply(moment_s, inputs)
+                tunnel.working = [inputs.working] * len(tunnel.working)
+            if lux.value is not None and lux.value < _HIGHEST_DAYLIGHT_LUX:
+                self._outside_lux = max(0.0, lux.value)
+            inputs.inside = tunnel.reading(self._controller.status.duties, self._outside_lux, elapsed_s)
+        for fault in self._faults:
+            fault.apply(moment_s, inputs)
+        return self._controller.step(
+            inputs.utc_s, elapsed_s, inputs.lux, inputs.meter, inputs.fire, inputs.inside, inputs.generator
+        )
+
+
+def replay(
+    controller: Controller, log: Log, faults: Sequence[Fault] = (), tunnel: Tunnel | None = None
+) -> Iterator[tuple[int, int, Status]]:
+    """For each row: its time, the seconds for which it holds, and the status, which the next row overwrites.
+
+    `tunnel` feeds the site's inside sensor; by default its lamps are at the maintenance factor.
+    """
     usual_s = log.interval_s()
-    gap_s = max(_SHORTEST_GAP_S, 3 * usual_s)
+    gap_s = log.longest_hold_s()
     ceilings = _ceilings(controller.site)
     following = chain(islice(log.times, 1, None), [log.times[-1] + 2 * gap_s])
-    meters, flags = log.columns.get("l20", repeat(None)), log.columns.get("saturated", repeat(0.0))
+    meters = log.columns["l20"] if log_inputs.has_meter(controller.site, log) else repeat(None)
+    flags = log.columns.get("saturated", repeat(0.0))
+    surroundings = _Surroundings(controller, log, faults, tunnel)
     elapsed_s, last_lux = 0, 0.0
     luxes = pairwise(chain(log.columns["lux"], [0.0]))
-    for moment_s, next_s, (lux, next_lux), l20, flag in zip(log.times, following, luxes, meters, flags):
+    for row, moment_s, next_s, (lux, next_lux), l20, flag in zip(count(), log.times, following, luxes, meters, flags):
         # A missing value is NaN, which alone is unequal to itself.
         is_saturated = flag > 0 or (lux in (last_lux, next_lux) and 0 < lux < 1e9 and int(lux) in ceilings)
         reading = Reading(lux, SATURATED if is_saturated else GOOD) if lux == lux else NO_READING
         meter = None if l20 is None else Reading(l20) if l20 == l20 else NO_READING
-        if faults:
-            inputs = Inputs(moment_s, reading, meter)
-            for fault in faults:
-                fault.apply(moment_s, inputs)
-            status = controller.step(inputs.utc_s, elapsed_s, inputs.lux, inputs.meter, inputs.fire)
+        if surroundings.is_needed:
+            status = surroundings.step(row, elapsed_s, reading, meter)
         else:
             status = controller.step(moment_s, elapsed_s, reading, meter)
         elapsed_s, last_lux = next_s - moment_s, lux

@@ -2,16 +2,22 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from datetime import tzinfo
 
+from host_sim.simulation import local_time
+from host_sim.simulation.savings import InsideSaving, MarginCost
 from portalux import utc
 from portalux.control.controller import Controller
-from portalux.control.status import Status, alarm_names
+from portalux.control.status import Status, alarm_bit, alarm_names
+from portalux.control.zones import zones_of
 
 STAGES = (0.13, 0.25, 0.5, 1.0)
 DESIGN_HOURS = 75  # a year: the design L20 is the level reached for this long
 HOURS_A_YEAR = 8766
 L20_BIN_CD_M2 = 20
 MOST_EPISODES = 2000
+_CLOCKS_CHANGE_S = 900  # on a multiple of this
+_GENERATOR = alarm_bit("generator")
 
 
 @dataclass
@@ -46,8 +52,16 @@ class AlarmTally:
 
 
 class Summary:
-    def __init__(self, controller: Controller) -> None:
+    """Hours and months are those of `zone`, or else of the portal's longitude."""
+
+    def __init__(self, controller: Controller, zone: tzinfo | None = None) -> None:
         self.site = site = controller.site
+        self.zone, self.lighting = zone, controller.lighting
+        inside = self.lighting.inside
+        self.margin_cost = MarginCost(site, self.lighting) if site["model"]["scene_margin"] > 1 else None
+        self.inside_saving = InsideSaving(site, self.lighting, inside.zone) if inside else None
+        self.share_seconds: defaultdict[float, int] = defaultdict(int)  # by the traffic's share of the design levels
+        self._quarter = 0
         self.powers_kw: list[float] = [output["power_kw"] for output in site["output"]]
         self.ahead_s = utc.zone_ahead_s(site["location"]["longitude"])
         self.rows = self.alarmed_rows = self.first_s = self.last_s = 0
@@ -57,9 +71,9 @@ class Summary:
         self.l20_seconds: defaultdict[int, int] = defaultdict(int)
         self.alarms: defaultdict[str, AlarmTally] = defaultdict(AlarmTally)
         self._staged = [
-            (site["portal"]["k"] * zone.share, zone, sum(self.powers_kw[index] for index in zone.indices))
-            for zone in controller.zones
-            if zone.share
+            (site["portal"]["k"] * one.share, one, sum(self.powers_kw[index] for index in one.indices))
+            for one in zones_of(site)
+            if one.share
         ]
 
     def add(self, moment_s: int, holds_s: int, status: Status) -> None:
@@ -70,15 +84,17 @@ class Summary:
         for duty, power_kw in zip(duties, powers):
             dimmed_kw += duty * power_kw
         # The rival is a photometer that reads the estimate, with no margin and no delay. Where daylight
-        # asks for no more than the interior has, it is given the dimmer's own level.
+        # asks for no more than the interior has, and on the generator, it is given the dimmer's own level.
         staged_kw = dimmed_kw
         for k, zone, zone_kw in self._staged:
             needed = k * status.l20
-            if needed > zone.day_cd_m2:
+            if needed > zone.day_cd_m2 and not status.alarms & _GENERATOR:
                 stage = next((stage for stage in STAGES if stage * zone.capacity_cd_m2 >= needed), 1.0)
                 staged_kw += (1.0 if status.glare or status.mode == "emergency" else stage) * zone_kw
                 for index in zone.indices:
                     staged_kw -= duties[index] * powers[index]
+        if self.zone and moment_s // _CLOCKS_CHANGE_S != self._quarter:
+            self._quarter, self.ahead_s = moment_s // _CLOCKS_CHANGE_S, local_time.ahead_s(moment_s, self.zone)
         hour = self.hours[(moment_s + self.ahead_s) // 3600]
         hour.dimmed += dimmed_kw * holds_s
         hour.four_stages += staged_kw * holds_s
@@ -87,6 +103,12 @@ class Summary:
         self.mode_seconds[status.mode] += holds_s
         self.cloud_seconds[status.cloud] += holds_s
         self.l20_seconds[int(status.l20 / L20_BIN_CD_M2)] += holds_s
+        if self.margin_cost:
+            self.margin_cost.add(holds_s, status)
+        if self.inside_saving:
+            self.inside_saving.add(holds_s, status)
+        if self.lighting.traffic:
+            self.share_seconds[self.lighting.traffic.share] += holds_s
         if status.alarms:
             self._add_alarms(moment_s, holds_s, status.alarms)
 

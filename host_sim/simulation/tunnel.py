@@ -4,9 +4,10 @@ The figures are invented, not measured. They are meant to be no kinder than a wa
 """
 
 import random
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from math import exp, sqrt
 
+from portalux.control.zones import Zone
 from portalux.hints import Site
 from portalux.reading import Reading
 
@@ -42,6 +43,9 @@ class Tunnel:
         self.working = [1.0] * len(outputs)
         self.daylight = 1.0 if watched["zone"] in ("threshold", "exit") else 0.0
 
+    def lights(self, zone: Zone) -> bool:
+        return zone.indices[0] in self._full_cd_m2
+
     def road_cd_m2(self, duties: Sequence[float]) -> float:
         """From the lamps alone."""
         return self.lamps * sum(duties[index] * full * self.working[index] for index, full in self._full_cd_m2.items())
@@ -57,3 +61,21 @@ class Tunnel:
         if chance.random() < _HEADLIGHT_SHARE:
             lux += chance.uniform(*_HEADLIGHT_LUX)
         return Reading(lux * chance.gauss(1, _NOISE))
+
+
+class Road:
+    """The luminance that each of a controller's zones needs, and what the lamps truly give it."""
+
+    def __init__(self, site: Site, zones: list[Zone], lamps: float | None, tunnel: Tunnel | None) -> None:
+        self.zones, self.tunnel = zones, tunnel
+        share = site["portal"]["maintenance_factor"] if lamps is None else lamps
+        self._full_cd_m2 = [share * output["full_cd_m2"] for output in site["output"]]
+
+    def levels_cd_m2(self, duties: Sequence[float]) -> Iterator[float]:
+        """Needed, then given, for one zone after another."""
+        for zone in self.zones:
+            yield zone.wanted_cd_m2
+            if self.tunnel and self.tunnel.lights(zone):
+                yield self.tunnel.road_cd_m2(duties)
+            else:
+                yield sum(duties[index] * self._full_cd_m2[index] for index in zone.indices)

@@ -1,7 +1,5 @@
 """Learns each bank's light over new from the inside sensor: a loss within minutes, a gain over a day."""
 
-from binascii import crc32
-
 from portalux.control.status import Status
 from portalux.control.zones import Zone
 from portalux.hints import LearnedLamps, Site, const
@@ -28,19 +26,15 @@ class LampFactors:
     """
 
     def __init__(self, site: Site, zone: Zone) -> None:
+        from portalux.control.marks import mark  # needed once, so the board need not keep it
+
         self._zone = zone
         self._design = site["portal"]["maintenance_factor"]
         self.full_cd_m2 = {index: site["output"][index]["full_cd_m2"] for index in zone.indices}
         inside = site["inside"]
-        fitted = "%s %d %.4g %.4g" % (
-            inside["chip"],
-            inside["address"],
-            inside["optical_factor"],
-            inside["lux_per_cd_m2"],
-        )
+        self._fitted = mark(inside["chip"], inside["optical_factor"], inside["lux_per_cd_m2"])
         for index in zone.indices:
-            fitted += " %s %.4g" % (site["output"][index]["name"], self.full_cd_m2[index])
-        self._fitted = crc32(fitted.encode()) & 0x3FFFFFFF
+            self._fitted = mark(site["output"][index]["name"], self.full_cd_m2[index], start=self._fitted)
         self._seen: list[float] = []  # the last samples, over what was expected
         self.forget()
 
