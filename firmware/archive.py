@@ -27,7 +27,7 @@ class Archive:
         self._file = open(PATH, "rb")  # noqa: SIM115 (open for as long as it is mounted)
         if self._file.readline() != HEADER:
             raise OSError(_DAMAGED)
-        self._index: dict[str, list[int]] = json.loads(self._file.readline())
+        self._index = self._file.readline()  # searched as text: parsed, it would take three times the heap
         self._start = self._file.tell()
         self._opened = 0
 
@@ -36,18 +36,26 @@ class Archive:
 
     def umount(self) -> None:
         self._file.close()
-        self._index = {}
+        self._index = b""
 
     def stat(self, path: str) -> tuple[int, ...]:
-        if path not in self._index and path + "/__init__.mpy" not in self._index:
+        is_file = path.endswith(".mpy")
+        self._entry(path if is_file else path + "/__init__.mpy")
+        return (_FILE if is_file else _FOLDER, 0, 0, 0, 0, 0, 0, 0, 0, 0)
+
+    def _entry(self, path: str) -> list[int]:
+        key = ('"%s":' % path).encode()
+        start = self._index.find(key)
+        if start < 0:
             raise OSError(_NO_SUCH_FILE)
-        return (_FILE if path in self._index else _FOLDER, 0, 0, 0, 0, 0, 0, 0, 0, 0)
+        entry: list[int] = json.loads(self._index[start + len(key) : self._index.find(b"]", start) + 1].decode())
+        return entry
 
     def open(self, path: str, mode: str) -> io.BytesIO:
         self._opened += 1
         if self._opened % _COLLECT_EVERY == 0:
             gc.collect()
-        offset, size, check = self._index[path]
+        offset, size, check = self._entry(path)
         self._file.seek(self._start + offset)
         data = self._file.read(size)
         if crc32(data) & 0xFFFFFFFF != check:

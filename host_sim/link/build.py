@@ -1,7 +1,7 @@
 """The files that go onto a board."""
 
+import ast
 import json
-import re
 import subprocess
 import tempfile
 from binascii import crc32
@@ -12,20 +12,24 @@ import mpy_cross
 
 from host_sim import shipped
 from host_sim.errors import InputError
+from host_sim.link import shrink
 from host_sim.site_file import SiteFile
 from portalux.device import manual, records
 from portalux.device.outputs import safe_levels
 
 MAX_SURFACES = 16  # each lengthens the start, which must end well inside the watchdog's 8 s
 MAX_SITE_BYTES = 8000  # parsed, a site takes several times its size of the board's heap
-_HOST_ONLY = re.compile(r"^from portalux\.hints import (\([^)]*\)|.*)$|^.*# host only$", re.MULTILINE)
 
 
 def compile_module(source: Path) -> bytes:
-    """Plain bytecode, which runs on every port. File names, line numbers and hints are left out to save heap."""
+    return _compiled(source, shrink.for_board(source.read_text(encoding="utf-8")))
+
+
+def _compiled(source: Path, tree: ast.Module) -> bytes:
+    """Plain bytecode, which runs on every port. File names and line numbers are left out to save heap."""
     with tempfile.TemporaryDirectory() as folder:
         stripped, target = Path(folder, source.name), Path(folder, "module.mpy")
-        stripped.write_text(_HOST_ONLY.sub("", source.read_text(encoding="utf-8")), encoding="utf-8")
+        stripped.write_text(ast.unparse(tree), encoding="utf-8")
         arguments = ("-O3", "-o", str(target), "-s", "portalux", str(stripped))
         compiler = mpy_cross.run(*arguments, stderr=subprocess.PIPE, text=True)
         complaint = compiler.communicate()[1]
@@ -47,7 +51,9 @@ def pack_archive(modules: dict[str, bytes]) -> bytes:
 def firmware_files(board: str) -> dict[str, bytes]:
     sources = {path.relative_to(shipped.PACKAGE.parent).as_posix(): path for path in shipped.PACKAGE.rglob("*.py")}
     sources["pin_map.py"] = shipped.pin_map_path(board)
-    modules = {f"/{name[:-3]}.mpy": compile_module(path) for name, path in sorted(sources.items())}
+    trees = {name: shrink.for_board(path.read_text(encoding="utf-8")) for name, path in sorted(sources.items())}
+    shrink.shorten_private_names(list(trees.values()))
+    modules = {f"/{name[:-3]}.mpy": _compiled(sources[name], tree) for name, tree in trees.items()}
     return {
         "/archive.mpy": compile_module(shipped.MAIN.with_name("archive.py")),
         "/firmware.bin": pack_archive(modules),

@@ -1,0 +1,86 @@
+"""Takes out of the firmware's source what would only fill a board's heap. Public names are never changed."""
+
+import ast
+import builtins
+from collections import Counter
+from collections.abc import Iterator
+from itertools import product
+from string import ascii_letters
+
+_HOST_ONLY = "# host only"
+_HINTS = "portalux.hints"
+# Where each kind of node keeps an identifier.
+_NAME_FIELDS = {
+    ast.Name: "id",
+    ast.Attribute: "attr",
+    ast.FunctionDef: "name",
+    ast.ClassDef: "name",
+    ast.ExceptHandler: "name",
+    ast.arg: "arg",
+    ast.keyword: "arg",
+}
+
+
+def for_board(source: str) -> ast.Module:
+    """Without the type hints' import, and any statement whose first line ends with "# host only"."""
+    lines, tree = source.split("\n"), ast.parse(source)
+
+    def is_kept(statement: ast.stmt) -> bool:
+        is_hints = isinstance(statement, ast.ImportFrom) and statement.module == _HINTS
+        return not is_hints and not lines[statement.lineno - 1].endswith(_HOST_ONLY)
+
+    for node in ast.walk(tree):
+        if isinstance(body := getattr(node, "body", None), list):
+            body[:] = list(filter(is_kept, body)) or [ast.Pass()]
+    return tree
+
+
+def _words(tree: ast.Module) -> set[object]:
+    """Every identifier and every string."""
+    fields = (value for node in ast.walk(tree) for _, value in ast.iter_fields(node))
+    return {one for value in fields for one in (value if isinstance(value, list) else [value]) if isinstance(one, str)}
+
+
+def _own_private_names(tree: ast.Module) -> set[str]:
+    """Those that the module defines, and that neither a base class elsewhere nor a computed name could meet."""
+    nodes = list(ast.walk(tree))
+    classes = [node for node in nodes if isinstance(node, ast.ClassDef)]
+    known_bases = {one.name for one in classes} | set(dir(builtins))
+    inherits = any(ast.unparse(base) not in known_bases for one in classes for base in one.bases)
+    defined, kept = set(), set()
+    for node in nodes:
+        if isinstance(node, ast.FunctionDef | ast.ClassDef):
+            defined.add(node.name)
+        elif isinstance(node, ast.Name | ast.Attribute) and isinstance(node.ctx, ast.Store):
+            defined.add(node.id if isinstance(node, ast.Name) else node.attr)
+        if isinstance(node, ast.Constant | ast.Global | ast.Nonlocal | ast.alias):
+            kept |= _words(ast.Module([node], []))  # type: ignore[list-item]
+        elif inherits and isinstance(node, ast.Attribute):
+            kept.add(node.attr)
+    members = {_defined_by(statement) for one in classes for statement in one.body}
+    if inherits or "getattr" in _words(tree):
+        kept |= members
+    return {name for name in defined - kept if name.startswith("_") and name[1:2] not in ("", "_")}
+
+
+def _defined_by(statement: ast.stmt) -> str:
+    return statement.name if isinstance(statement, ast.FunctionDef) else ast.unparse(statement).split()[0].rstrip(":,")
+
+
+def _aliases(taken: Counter[object]) -> Iterator[str]:
+    names = ("_" + "".join(letters) for length in (1, 2) for letters in product(ascii_letters, repeat=length))
+    return (name for name in names if name not in taken)
+
+
+def shorten_private_names(trees: list[ast.Module]) -> None:
+    """MicroPython keeps each distinct name in the heap for good, so every module reuses _a, _b, ... for its own.
+
+    A name that occurs in two modules stays as it is.
+    """
+    modules_with = Counter(word for tree in trees for word in _words(tree))
+    for tree in trees:
+        own = sorted(name for name in _own_private_names(tree) if modules_with[name] == 1)
+        renamed = dict(zip(own, _aliases(modules_with)))
+        for node in ast.walk(tree):
+            if (field := _NAME_FIELDS.get(type(node))) and getattr(node, field) in renamed:
+                setattr(node, field, renamed[getattr(node, field)])
