@@ -1,18 +1,23 @@
 """`portalux calibrate`."""
 
 import json
+from array import array
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from host_sim import output_file, site_edit, site_file
+from host_sim import output_file, site_file
 from host_sim.analysis import calibrate as calibrating
 from host_sim.analysis import proposal
 from host_sim.cli import options
 from host_sim.cli.models import write_report
 from host_sim.errors import InputError
-from host_sim.scene_fit import fit, sightings
+from host_sim.report.page import Page
+from host_sim.scene_fit.draft import Draft
+from host_sim.scene_fit.learn import Lesson, learn
+
+Write = Annotated[Path | None, typer.Option(metavar="NEW", help="Write the site with what was found; may be SITE.")]
 
 
 def calibrate(
@@ -26,32 +31,62 @@ def calibrate(
     decimal: options.Decimal = None,
     stamps: options.Stamps = None,
     series: options.Series = None,
-    write: Annotated[Path | None, typer.Option(metavar="NEW", help="Write the site with what was found.")] = None,
+    write: Write = None,
 ) -> None:
-    """Find the sensor's factor, tilt and azimuth, the clock's error and the scene from a log."""
+    """Find the sensor's factor, tilt and azimuth and the clock's error from a log; with an l20 column, the scene too."""
     output_file.keep_apart([site, log], [report])
-    output_file.keep_apart([log], [report, write])
-    described = site_file.load(site).site
+    output_file.keep_apart([log, report], [write])
+    described, draft = site_file.load(site).site, Draft(site)
     rows = options.read_log(log, described, timezone, column, date_order, decimal, stamps, series)
     if "lux" not in rows.columns:
         raise InputError(f"{log}: has no lux; calibrate needs the sensor's own readings, or --column NAME")
-    result = calibrating.calibrate(rows, described)
-    lines = proposal.as_lines(result, described)
-    result.comparison.notes += filter(None, lines)
-    write_report(report, f"Portalux calibration: {described['name']}", result.comparison)
+
+    sensor = too_cloudy = None
+    try:
+        sensor = calibrating.calibrate(rows, described, with_scene=False)
+    except calibrating.TooLittleClearSky as error:
+        too_cloudy = error
+    if sensor:
+        for key, value in proposal.changes(sensor, described).items():
+            draft.put("lux", key, value)
+        rows.times = array("q", [moment_s - round(sensor.clock_correction_s) for moment_s in rows.times])
+    is_in_doubt = bool(sensor and sensor.objections)
+    scene = learn(rows, draft, is_in_doubt) if "l20" in rows.columns else Lesson(0)
+    if too_cloudy and scene.scene_margin is None:
+        raise too_cloudy
+
+    lines = proposal.as_lines(sensor, described) if sensor else [f"Sensor     left as typed. {too_cloudy}"]
+    lines += [*scene.lines, "", *_outcome(draft.lines(), write, is_in_doubt)]
+    if report:
+        _write_report(report, f"Portalux calibration: {described['name']}", [*rows.notes, *lines], sensor)
     if write:
-        document = site_edit.load(site)
-        seen, count = sightings.collect(rows, described) if "l20" in rows.columns else ([], 0)
-        if count >= 3:
-            found = fit.fit(described, seen)
-            for index, reflectance in enumerate(found.reflectances):
-                site_edit.put(
-                    site_edit.section(document, "surface", index), "reflectance", round(min(1, reflectance), 3)
-                )
-            room = 1 - sum(one["share"] for one in described["surface"])
-            site_edit.put(site_edit.section(document, "portal"), "sky_share", round(min(room, found.sky_share), 3))
-            site_edit.put(site_edit.section(document, "model"), "scene_margin", 1.2)
-            site_edit.put(site_edit.section(document, "model"), "scene_measured", f"{count} readings")
-        site_edit.save(document, write)
+        draft.save(write)
     options.print_notes(rows, as_json)
-    print(json.dumps(proposal.as_json(result)) if as_json else "\n".join(lines))
+    if as_json:
+        options.progress("\n".join(lines))
+        scale = scene.scene_scale and round(scene.scene_scale, 3)
+        found = {"scene_scale": scale, "scene_margin": scene.scene_margin, "l20_count": scene.l20_count}
+        print(json.dumps(proposal.as_json(sensor) | found))
+    else:
+        print("\n".join(lines))
+
+
+def _outcome(changes: list[str], write: Path | None, is_in_doubt: bool) -> list[str]:
+    if not changes:
+        verdict = "This log supports no change." if is_in_doubt else "The site file fits."
+        return [f"{verdict} It is written to {write} as it was." if write else verdict]
+    title = f"Written to {write}:" if write else "Proposed for the site file, which has not been changed (use --write):"
+    return [title, *(f"    {change}" for change in changes)]
+
+
+def _write_report(path: Path, title: str, lines: list[str], sensor: calibrating.Calibration | None) -> None:
+    notes = [line for line in lines if line]
+    if sensor:
+        sensor.comparison.notes += notes
+        write_report(path, title, sensor.comparison)
+        return
+    page = Page(title)
+    for note in notes:
+        page.note(note)
+    with output_file.replacing(path) as file:
+        file.write(page.html())

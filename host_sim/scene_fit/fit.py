@@ -1,33 +1,106 @@
-"""Fits the surfaces' reflectances and the visible sky to sightings."""
+"""Fits the surfaces' reflectances, their missing horizons and the visible sky to a log's L20.
+
+The unknowns are the logarithms of each part's brightness over what was typed. They are held near zero, and more
+firmly near each other: so a few readings move them together, as one scale, and only many move them apart.
+"""
 
 from collections import Counter
 from dataclasses import dataclass
 from math import exp, log
+from statistics import fmean
 
-from host_sim.scene_fit import parts, solver
+from host_sim import site_file
+from host_sim.logs.log import Log
+from host_sim.scene_fit import horizons, sightings, solver
+from host_sim.scene_fit.parts import Horizon, Parts
 from host_sim.scene_fit.sightings import Sighting
-from portalux.hints import Site
+from portalux.hints import Numbers, Site
+
+FEWEST_READINGS = 3
+# Standard deviations of logarithms: what all typed values share, each one's own, and one reading's miss.
+_COMMON_DOUBT, _OWN_DOUBT, _READING_DOUBT = 0.3, 0.3, 0.1
+_SNOW_DOUBT = 3.0  # of the cover's log-odds: anything from bare to deep
+# Readings of one hour share their sky, and those of one day their air: more of them say nothing new.
+_READINGS_A_DAY = 4
+_MOST_SNOW_DAYS = 20
+_HORIZON_EVIDENCE = 0.5  # the gain in log-likelihood that an added horizon must bring
 
 
 @dataclass(frozen=True)
 class SceneFit:
-    reflectances: list[float]
+    reflectances: list[float]  # at the site's present scene_scale, so they may pass 1
     sky_share: float
+    horizons: list[Horizon]
+    covariance: solver.Matrix  # of the logarithms of the reflectances and the sky's share
+    scale: float  # the bare scene's L20 as fitted, over as typed
+    error: float  # the median size of a reading's miss, as a logarithm
+    sightings: list[Sighting]
 
 
-def fit(site: Site, sightings: list[Sighting]) -> SceneFit:
-    typed = [one["reflectance"] for one in site["surface"]] + [site["portal"]["sky_share"]]
-    columns = [parts.if_white(site, one, sightings) for one in site["surface"]] + [parts.if_all_sky(site, sightings)]
-    rows = list(zip(*columns))
-    in_hour = Counter(one.utc_s // 3600 for one in sightings)
+class _Problem:
+    """Within the snow dates the ground may be bare, patchy or white, so each such day's cover is an unknown too."""
 
-    def model(values: list[float]) -> tuple[list[float], solver.Matrix]:
-        gains = [one * exp(value) for one, value in zip(typed, values)]
-        totals = [solver.dot(gains, row) for row in rows]
-        slopes = [[gain * part / total for gain, part in zip(gains, row)] for row, total in zip(rows, totals)]
-        return [log(one.l20 / total) for one, total in zip(sightings, totals)], slopes
+    def __init__(self, site: Site, seen: list[Sighting]) -> None:
+        solar_s = round(240 * site_file.place(site)[1])
+        snow_days = sorted({(one.utc_s + solar_s) // 86400 for one in seen if one.snow})
+        snow_days = snow_days[:: -(-len(snow_days) // _MOST_SNOW_DAYS) or 1]
+        self.seen = [one for one in seen if not one.snow or (one.utc_s + solar_s) // 86400 in snow_days]
+        days = [(one.utc_s + solar_s) // 86400 for one in self.seen]
+        hours = [(day, one.utc_s // 3600) for day, one in zip(days, self.seen)]
+        in_hour = Counter(hours)
+        hours_in_day = Counter(day for day, _ in in_hour)
+        self._weights = [min(1, _READINGS_A_DAY / hours_in_day[hour[0]]) / in_hour[hour] for hour in hours]
 
-    prior = [[0.09 + 0.09 * (row == column) for column in range(len(typed))] for row in range(len(typed))]
-    found = solver.solve(model, [1 / in_hour[one.utc_s // 3600] for one in sightings], 0.1, prior)
-    *reflectances, sky_share = (one * exp(value) for one, value in zip(typed, found.values))
-    return SceneFit(reflectances, sky_share)
+        self.typed = [one["reflectance"] for one in site["surface"]] + [site["portal"]["sky_share"]]
+        self._snowy = [site["snow"]["reflectance"] * one["holds_snow"] for one in site["surface"]] + [0.0]
+        count = len(self.typed)
+        self._covers = [count + snow_days.index(day) if one.snow else None for day, one in zip(days, self.seen)]
+        self._prior = [[0.0] * (count + len(snow_days)) for _ in range(count + len(snow_days))]
+        for index, row in enumerate(self._prior):
+            if index < count:
+                row[:count] = [_COMMON_DOUBT**2] * count
+            row[index] += _OWN_DOUBT**2 if index < count else _SNOW_DOUBT**2
+
+    def brightnesses(self, values: list[float]) -> list[float]:
+        return [typed * exp(value) for typed, value in zip(self.typed, values)]
+
+    def solve(self, rows: list[Numbers]) -> solver.Solution:
+        return solver.solve(lambda values: self._misses(rows, values), self._weights, _READING_DOUBT, self._prior)
+
+    def _misses(self, rows: list[Numbers], values: list[float]) -> tuple[list[float], solver.Matrix]:
+        bare, misses, slopes = self.brightnesses(values), [], []
+        added = [max(0.0, snowy - one) for snowy, one in zip(self._snowy, bare)]
+        for one, row, cover_at in zip(self.seen, rows, self._covers):
+            slope = [part * gain for part, gain in zip(row, bare)] + [0.0] * (len(values) - len(bare))
+            l20 = sum(slope)
+            if cover_at is not None:
+                cover = 1 / (1 + exp(-values[cover_at]))
+                from_snow = cover * solver.dot(row, added)
+                l20 += from_snow
+                slope[: len(bare)] = [part * (1 - cover) if more else part for part, more in zip(slope, added)]
+                slope[cover_at] = from_snow * (1 - cover)
+            misses.append(log(one.l20 / l20))
+            slopes.append([part / l20 for part in slope])
+        return misses, slopes
+
+
+def fit(site: Site, seen: list[Sighting]) -> SceneFit:
+    problem = _Problem(site, seen)
+    parts = Parts(site, problem.seen)
+    trials = [(problem.solve(parts.rows(trial)), trial) for trial in horizons.candidates(site, problem.seen)]
+    typed_horizons = trials[0][1]
+    found, chosen = min(trials, key=lambda one: one[0].cost + _HORIZON_EVIDENCE * (one[1] != typed_horizons))
+    fitted = problem.brightnesses(found.values)
+    scale = fmean(
+        log(solver.dot(fitted, after) / solver.dot(problem.typed, before))
+        for after, before in zip(parts.rows(chosen), parts.rows(typed_horizons))
+    )
+    covariance = [row[: len(fitted)] for row in found.covariance[: len(fitted)]]
+    error = sorted(map(abs, found.misses))[len(found.misses) // 2]
+    return SceneFit(fitted[:-1], fitted[-1], chosen, covariance, exp(scale), error, problem.seen)
+
+
+def scale(log: Log, site: Site) -> tuple[float | None, int]:
+    """The `scene_scale` that alone would fit best, if there are readings enough; and their number."""
+    seen, count = sightings.collect(log, site)
+    return (site["model"]["scene_scale"] * fit(site, seen).scale if count >= FEWEST_READINGS else None), count

@@ -1,22 +1,20 @@
 """A log's L20 readings, each with the daylight that the controller made of the lux at that moment."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from math import ceil, exp, isnan
+from math import ceil, exp
 
+from host_sim import site_file
 from host_sim.logs.log import Log
-from host_sim.simulation.replay import new_controller, replay
+from host_sim.scene_fit import lux_alone
+from host_sim.simulation.replay import new_controller
 from portalux.control.controller import Controller
 from portalux.control.outlook import STEPS_PER_E_FOLD, Outlook
 from portalux.control.scene import Scene
-from portalux.control.status import Status
-from portalux.daylight.sun import Sun
+from portalux.daylight.sun import Sun, sun_position
 from portalux.hints import Numbers, Site
 
-LOWEST_ELEVATION = 5.0
-LOWEST_L20 = 100.0  # below these the lamps are near their night level, whatever the scene
-_MOST_SIGHTINGS = 800
-_OLDEST_LUX_S = 300
+_MOST_SIGHTINGS = 600
+_OVERCAST_SHARE = 0.3  # of a cloudless sky's lux
 
 
 @dataclass(frozen=True)
@@ -39,9 +37,11 @@ class Sighting:
 class _OpenOutlook(Outlook):
     """Gives the daylight behind an estimate, weighed just as the estimate is."""
 
-    def __init__(self, outlook: Outlook) -> None:
-        super().__init__(outlook.sun, outlook.snow, outlook.roughness)
+    def __init__(self, controller: Controller, sun: Sun, snow: bool, roughness: float | None) -> None:
+        super().__init__(sun, snow, roughness)
         self._skies: list[tuple[int, float, float]] = []  # for each case: its kind, level lux for each lux read, direct
+        for _ in self.work_out(controller.scene, controller.clear_sky):
+            pass
 
     def _add_cases(
         self, scene: Scene, kind: int, usual: list[float], odds: float, l20_from_sun: float, lux_from_sun: Numbers
@@ -63,41 +63,37 @@ class _OpenOutlook(Outlook):
         return Daylight(max(0.0, total - sum(diffuse)) / self.sun.up, diffuse, total, self.estimate(lux)[2])
 
 
-def lux_alone(log: Log, clock_ahead_s: int = 0) -> Log:
-    """The same rows with no meter. A reading by hand that has a row to itself takes the lux just before it."""
-    alone = Log(log.source, log.times[:0], {name: log.columns[name][:] for name in log.columns if name != "l20"})
-    alone.times.extend(moment_s - clock_ahead_s for moment_s in log.times)
-    lux, l20, read_at = alone.columns["lux"], log.columns["l20"], None
-    for row, moment_s in enumerate(log.times):
-        if not isnan(lux[row]):
-            read_at = row
-        elif l20[row] > 0 and read_at is not None and moment_s - log.times[read_at] <= _OLDEST_LUX_S:
-            lux[row] = lux[read_at]
-    return alone
-
-
-def by_day(controller: Controller, log: Log, clock_ahead_s: int = 0) -> Iterator[tuple[int, float, Status, Outlook]]:
-    """Runs on the log's lux alone, and stops at each L20 measured by day."""
-    steps = replay(controller, lux_alone(log, clock_ahead_s))
-    for l20, (moment_s, _, status) in zip(log.columns["l20"], steps):
-        outlook = controller.outlook
-        if l20 > LOWEST_L20 and outlook and outlook.sun.elevation > LOWEST_ELEVATION:
-            yield moment_s, l20, status, outlook
-
-
-def collect(log: Log, site: Site, clock_ahead_s: int = 0) -> tuple[list[Sighting], int]:
+def collect(log: Log, site: Site) -> tuple[list[Sighting], int]:
     """An even selection, and the number of readings that it stands for."""
     controller, sightings, count = new_controller(site), [], 0
-    stride = ceil(sum(l20 > LOWEST_L20 for l20 in log.columns["l20"]) / _MOST_SIGHTINGS)
-    for moment_s, l20, _, outlook in by_day(controller, log, clock_ahead_s):
+    stride = ceil(sum(l20 > lux_alone.LOWEST_L20 for l20 in log.columns["l20"]) / _MOST_SIGHTINGS)
+    for moment_s, l20, outlook in lux_alone.readings_by_day(controller, log):
         lux = controller.demand.trusted_lux
         if not lux or outlook.sun_in_cone:  # the sun's disc is no part of the scene
             continue
         if count % stride == 0:
-            opened = _OpenOutlook(outlook)
-            for _ in opened.work_out(controller.scene, controller.clear_sky):
-                pass
+            opened = _OpenOutlook(controller, outlook.sun, outlook.snow, outlook.roughness)
             daylight = opened.daylight(lux * controller.window.gain)
             sightings.append(Sighting(moment_s, outlook.sun, outlook.snow, daylight, l20))
         count += 1
     return sightings, count
+
+
+def suns_of_a_year(site: Site, step_s: int) -> list[Sun]:
+    """Those above the horizon, on a day of each month from one solstice to the other."""
+    days = (172 + round(30.4 * month) for month in range(7))  # from 21 June 1970
+    times = (86400 * day + second for day in days for second in range(0, 86400, step_s))
+    return [sun for moment_s in times if (sun := sun_position(moment_s, *site_file.place(site))).up > 0]
+
+
+def of_a_year(site: Site) -> list[Sighting]:
+    """What a whole year could bring, under a clear sky and an overcast one. These have no time and no L20."""
+    controller, imagined = new_controller(site), []
+    for _ in controller.scene.build():
+        pass
+    for sun in suns_of_a_year(site, 5400):
+        if sun.elevation > lux_alone.LOWEST_ELEVATION:
+            opened = _OpenOutlook(controller, sun, False, None)
+            for share in (1.0, _OVERCAST_SHARE):
+                imagined.append(Sighting(0, sun, False, opened.daylight(share * opened.cloudless_lux), 0.0))
+    return imagined
