@@ -33,7 +33,7 @@ def calibrate(
     series: options.Series = None,
     write: Write = None,
 ) -> None:
-    """Find the sensor's factor, tilt and azimuth and the clock's error from a log; with an l20 column, the scene too."""
+    """Find the sensor's factor, tilt and azimuth and the clock's error from a log; from its l20, the scene too."""
     output_file.keep_apart([site, log], [report])
     output_file.keep_apart([log, report], [write])
     described, draft = site_file.load(site).site, Draft(site)
@@ -43,7 +43,7 @@ def calibrate(
 
     sensor = too_cloudy = None
     try:
-        sensor = calibrating.calibrate(rows, described, with_scene=False)
+        sensor = calibrating.calibrate(rows, described)
     except calibrating.TooLittleClearSky as error:
         too_cloudy = error
     if sensor:

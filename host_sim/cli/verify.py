@@ -33,8 +33,8 @@ def verify(
     points = lux_alone.run(rows, described)
     if not points:
         raise InputError(
-            f"{log}: has no l20 above {lux_alone.LOWEST_L20:g} cd/m² with the sun above {lux_alone.LOWEST_ELEVATION:g}°;"
-            " check its unit and --timezone, and measure by day"
+            f"{log}: has no l20 above {lux_alone.LOWEST_L20:g} cd/m² with the sun above"
+            f" {lux_alone.LOWEST_ELEVATION:g}°; check its unit and --timezone, and measure by day"
         )
     if report:
         with output_file.replacing(report) as file:

@@ -6,6 +6,7 @@ firmly near each other: so a few readings move them together, as one scale, and 
 
 from collections import Counter
 from dataclasses import dataclass
+from functools import partial
 from math import exp, log
 from statistics import fmean
 
@@ -64,10 +65,11 @@ class _Problem:
     def brightnesses(self, values: list[float]) -> list[float]:
         return [typed * exp(value) for typed, value in zip(self.typed, values)]
 
-    def solve(self, rows: list[Numbers]) -> solver.Solution:
-        return solver.solve(lambda values: self._misses(rows, values), self._weights, _READING_DOUBT, self._prior)
+    def solve(self, parts: Parts, trial: list[Horizon]) -> solver.Solution:
+        model = partial(self._misses, parts.rows(trial), parts.snow_bounce(trial))
+        return solver.solve(model, self._weights, _READING_DOUBT, self._prior)
 
-    def _misses(self, rows: list[Numbers], values: list[float]) -> tuple[list[float], solver.Matrix]:
+    def _misses(self, rows: list[Numbers], bounce: float, values: list[float]) -> tuple[list[float], solver.Matrix]:
         bare, misses, slopes = self.brightnesses(values), [], []
         added = [max(0.0, snowy - one) for snowy, one in zip(self._snowy, bare)]
         for one, row, cover_at in zip(self.seen, rows, self._covers):
@@ -75,7 +77,7 @@ class _Problem:
             l20 = sum(slope)
             if cover_at is not None:
                 cover = 1 / (1 + exp(-values[cover_at]))
-                from_snow = cover * solver.dot(row, added)
+                from_snow = cover * (solver.dot(row, added) + bounce * one.daylight.total_lux)
                 l20 += from_snow
                 slope[: len(bare)] = [part * (1 - cover) if more else part for part, more in zip(slope, added)]
                 slope[cover_at] = from_snow * (1 - cover)
@@ -87,7 +89,7 @@ class _Problem:
 def fit(site: Site, seen: list[Sighting]) -> SceneFit:
     problem = _Problem(site, seen)
     parts = Parts(site, problem.seen)
-    trials = [(problem.solve(parts.rows(trial)), trial) for trial in horizons.candidates(site, problem.seen)]
+    trials = [(problem.solve(parts, trial), trial) for trial in horizons.candidates(site, problem.seen)]
     typed_horizons = trials[0][1]
     found, chosen = min(trials, key=lambda one: one[0].cost + _HORIZON_EVIDENCE * (one[1] != typed_horizons))
     fitted = problem.brightnesses(found.values)

@@ -69,8 +69,9 @@ def readings_by_day(controller: Controller, log: Log) -> Iterator[tuple[int, flo
 
 
 def run(log: Log, site: Site) -> list[Point]:
-    """The zone nearest the mouth is judged. In a site with no such zone, the L20 that the lamps would answer."""
+    """The zone nearest the mouth is judged, as in the heaviest traffic; without one, the L20 held for it."""
     controller, points = new_controller(site), []
+    controller.lighting.traffic = None
     zone = max(controller.zones, key=lambda one: one.share)
     cd_m2_per_l20, status = site["portal"]["k"] * zone.share, controller.status
     full_l20 = zone.capacity_cd_m2 / cd_m2_per_l20 if zone.share else site["portal"]["design_l20"]

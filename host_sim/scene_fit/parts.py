@@ -36,6 +36,12 @@ class Parts:
                 self._known[key] = self._surface(*key)
         return list(zip(*(self._known[key] for key in enumerate(horizons)), self._sky))
 
+    def snow_bounce(self, horizons: list[Horizon]) -> float:
+        """What snow on the terrain around adds to L20, for each lux of daylight."""
+        surfaces = [surface | {"horizon": horizon} for surface, horizon in zip(self._site["surface"], horizons)]
+        bare, snowy = _built(self._site | {"surface": surfaces}).covers
+        return snowy.l20_from_terrain - bare.l20_from_terrain
+
     def _surface(self, index: int, horizon: Horizon) -> list[float]:
         white = self._site["surface"][index] | {"reflectance": 1.0, "horizon": horizon}
         scene = _built(self._site | {"surface": [white]})
