@@ -23,6 +23,7 @@ _COMMON_DOUBT, _OWN_DOUBT, _READING_DOUBT = 0.3, 0.3, 0.1
 _SNOW_DOUBT = 3.0  # of the cover's log-odds: anything from bare to deep
 # Readings of one hour share their sky, and those of one day their air: more of them say nothing new.
 _READINGS_A_DAY = 4
+_ENOUGH_BARE = 0.25  # of all readings
 _MOST_SNOW_DAYS = 20
 _HORIZON_EVIDENCE = 0.5  # the gain in log-likelihood that an added horizon must bring
 
@@ -36,6 +37,7 @@ class SceneFit:
     scale: float  # the bare scene's L20 as fitted, over as typed
     error: float  # the median size of a reading's miss, as a logarithm
     sightings: list[Sighting]
+    is_from_snow: bool  # too few readings were outside the snow dates to go by those alone
 
 
 class _Problem:
@@ -87,19 +89,22 @@ class _Problem:
 
 
 def fit(site: Site, seen: list[Sighting]) -> SceneFit:
-    problem = _Problem(site, seen)
+    bare = [one for one in seen if not one.snow]
+    is_from_snow = len(bare) < max(FEWEST_READINGS, _ENOUGH_BARE * len(seen))
+    problem = _Problem(site, seen if is_from_snow else bare)
     parts = Parts(site, problem.seen)
     trials = [(problem.solve(parts, trial), trial) for trial in horizons.candidates(site, problem.seen)]
     typed_horizons = trials[0][1]
     found, chosen = min(trials, key=lambda one: one[0].cost + _HORIZON_EVIDENCE * (one[1] != typed_horizons))
-    fitted = problem.brightnesses(found.values)
+    # Snow can be made to explain light that is really a wall's, so what may be snow never darkens anything.
+    fitted = problem.brightnesses([max(0.0, value) for value in found.values] if is_from_snow else found.values)
     scale = fmean(
         log(solver.dot(fitted, after) / solver.dot(problem.typed, before))
         for after, before in zip(parts.rows(chosen), parts.rows(typed_horizons))
     )
     covariance = [row[: len(fitted)] for row in found.covariance[: len(fitted)]]
     error = sorted(map(abs, found.misses))[len(found.misses) // 2]
-    return SceneFit(fitted[:-1], fitted[-1], chosen, covariance, exp(scale), error, problem.seen)
+    return SceneFit(fitted[:-1], fitted[-1], chosen, covariance, exp(scale), error, problem.seen, is_from_snow)
 
 
 def scale(log: Log, site: Site) -> tuple[float | None, int]:

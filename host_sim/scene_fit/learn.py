@@ -41,7 +41,7 @@ def learn(log: Log, draft: Draft, is_sensor_in_doubt: bool = False) -> Lesson:
     draft.put("model", "scene_margin", 1)
     points = lux_alone.run(log, draft.site())
     allowed = margin.find(site, found, points)
-    value = max(allowed.value, MARGIN_IN_DOUBT) if is_sensor_in_doubt else allowed.value
+    value = max(allowed.value, MARGIN_IN_DOUBT) if is_sensor_in_doubt or found.is_from_snow else allowed.value
     draft.put("model", "scene_margin", value)
     first, last = (f"{datetime.fromtimestamp(one.utc_s, UTC):%Y-%m-%d}" for one in (seen[0], seen[-1]))
     draft.put("model", "scene_measured", f"{count} readings, {first}" + (f" to {last}" if last != first else ""))
@@ -90,15 +90,16 @@ def _cautions(site: Site, found: SceneFit, allowed: margin.Margin, value: float)
             f"These changes make the estimate {found.scale:.0%} and the light about {light:.0%} of what they were."
             " A dirty or badly aimed meter would look the same: be sure of it."
         )
-    if value > allowed.value:
+    if found.is_from_snow:
+        cautions.append(
+            "These readings are from the snow dates, when the ground may be white. So nothing was made darker, and"
+            " the margin is at least that of a guess. Measure again outside those dates to save light."
+        )
+    elif value > allowed.value:
         cautions.append("The margin is kept as high as for a guess, until the doubts about the sensor are settled.")
     if allowed.unexplained > _MUCH_UNEXPLAINED:
         cautions.append(
             "Some readings are far above the fit. `portalux verify --report` shows when: look for snow outside the"
             " snow dates, fog, a mistyped reading, or shade on the sensor that its horizon leaves out."
-        )
-    if all(one.snow for one in found.sightings):
-        cautions.append(
-            "Every reading is within the snow dates, so the bare ground is in doubt: measure in summer too."
         )
     return cautions

@@ -18,7 +18,7 @@ _MOST_SPARE = 0.95
 _DEVIATIONS = 1.65  # 19 times in 20
 _MODEL_DOUBT = 0.04  # of the logarithm of L20, under a sun and sky unlike any in the log
 _COS_ALIKE = cos(radians(10))
-_MOST_FOR_UNSEEN = 1.5
+_MOST_FOR_UNSEEN = 1.4
 _MOST_FOR_UNEXPLAINED = 2.0
 
 

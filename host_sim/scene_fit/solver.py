@@ -24,7 +24,7 @@ class Solution:
 
 
 def dot(one: Sequence[float], other: Sequence[float]) -> float:
-    return sum(map(mul, one, other))
+    return float(sum(map(mul, one, other)))
 
 
 def inverse(matrix: Matrix) -> Matrix:
