@@ -88,6 +88,16 @@ def test_opt4001_vectors(words, lux):
     assert bench.lux.read().value == (lux and pytest.approx(lux, rel=1e-5))
 
 
+@pytest.mark.parametrize("lux", [0, 30000])
+def test_an_opt4001_whose_counter_has_come_round_is_fresh_and_one_that_has_not_converted_is_not(lux):
+    bench = lux_bench("opt4001")
+    bench.world.lux = lux
+    bench.lux.read()
+    for wait_ms in (1600, 3200):
+        bench.world.now_ms += wait_ms
+        assert [bench.lux.read().value for _ in range(2)] == [pytest.approx(lux, rel=1e-4), None]
+
+
 @pytest.mark.parametrize(
     ("flags", "result", "lux", "status"),
     [

@@ -10,6 +10,7 @@ _FLAGS = const(0x0C)
 _DEVICE_ID = const(0x11)
 _CONTINUOUS_100_MS = const(0x3238)
 _OVERLOAD = const(0x08)
+_READY = const(0x04)  # cleared by reading
 _PARITY = const(0x6996)  # bit n is the parity of n
 _FULL_SCALE = const(0xFFFFF << 8)
 _NEARLY_FULL = const(0xF0000 << 8)
@@ -40,17 +41,19 @@ class Opt4001(Sensor):
             self._counter = self._word(_RESULT + 1) >> 4 & 0xF
             self._started = True
             return NOT_YET
+        flags = self._word(_FLAGS)  # first, so that a result is at least as new as its flag
         data = self._bus.readfrom_mem(self._address, _RESULT, 4)
         exponent, counter = data[0] >> 4, data[3] >> 4
         mantissa = (data[0] & 0xF) << 16 | data[1] << 8 | data[2]
         if exponent > 8 or _crc(mantissa, exponent, counter) != data[3] & 0xF:
             return NO_READING
-        # All zeros pass the CRC and look like night, so the counter must have moved.
-        if counter == self._counter:
+        # All zeros pass the CRC and look like night, so there must be a sign of a new conversion.
+        # The counter alone would miss one after a multiple of 1.6 s, when it has come round.
+        if counter == self._counter and not flags & _READY:
             return NOT_YET
         self._counter = counter
         code = mantissa << exponent
-        overload = self._word(_FLAGS) & _OVERLOAD
+        overload = flags & _OVERLOAD
         if overload and code < _NEARLY_FULL:
             return NOT_YET  # clipped in a low range; auto-range is on its way up
         return self._result(code * self.LUX_PER_CODE, bool(overload) or code == _FULL_SCALE)
