@@ -10,7 +10,7 @@ demo: .venv/.product
 	@$(BIN)/portalux simulate --csv build/demo.csv --report build/demo.html
 
 test: lint image
-	$(BIN)/pytest --numprocesses auto --dist loadgroup
+	$(BIN)/pytest --numprocesses auto
 
 # Everything but the emulator, which takes most of the time.
 quick: lint

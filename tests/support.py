@@ -2,10 +2,14 @@
 
 import ast
 import csv
+import json
 import struct
 import tomllib
 from datetime import UTC, datetime
+from itertools import pairwise
+from math import cos, radians
 from pathlib import Path
+from statistics import mean
 
 import tomli_w
 from pymodbus.framer.rtu import FramerRTU
@@ -15,6 +19,7 @@ from host_sim.analysis.clear_spells import cloudless_lux
 from portalux.control.controller import Controller
 from portalux.control.scene import Scene, plane_of
 from portalux.control.status import alarm_names
+from portalux.daylight.liang_he import skylight_lux
 from portalux.daylight.sun import sun_position
 from portalux.reading import NO_READING, Reading
 
@@ -25,6 +30,7 @@ def at(*fields):
     return int(datetime(*fields, tzinfo=UTC).timestamp())
 
 
+DAY_S = 86400
 MIDNIGHT_S = at(2026, 6, 21)
 NOON_S = at(2026, 6, 21, 11)
 
@@ -61,14 +67,29 @@ def frame(text):
     return body + FramerRTU.compute_CRC(body).to_bytes(2, "big")
 
 
+def needed(row):
+    """The built-in site's first duty for a row's L20."""
+    return min(1, 0.06 * row["l20"] / 240)
+
+
+def changes(rows):
+    return sum(a["alarms"] != b["alarms"] for a, b in pairwise(rows))
+
+
 class Run:
     """A controller under a sky that is a function of the cloudless lux."""
 
     def __init__(self, start_s=NOON_S, step_s=60, **changes):
-        self.site = site_with(**changes)
+        self.site, self._changes = site_with(**changes), changes
         self.controller = Controller(self.site, Scene(self.site, 10000))
         self.status, self.now_s, self.step_s = self.controller.status, start_s, step_s
         self._elapsed_s = 0
+
+    def after_reset(self, now_s=None, **changes):
+        """A new controller with only what this one would have stored."""
+        run = Run(now_s or self.now_s, self.step_s, **self._changes | changes)
+        run.controller.restore(json.loads(json.dumps(self.controller.learned())))
+        return run
 
     def sun(self):
         return sun_position(self.now_s, self.site["location"]["latitude"], self.site["location"]["longitude"])
@@ -77,6 +98,13 @@ class Run:
         sun = self.sun()
         twilight = 750 * 2.46 ** min(0, sun.elevation)
         return max(cloudless_lux(sun, plane_of(self.site["lux"])), twilight) * (1 + 1e-4 * (self.now_s % 7))
+
+    def past_terrain(self, clear):
+        """What is left of the cloudless lux behind the sensor's horizon."""
+        sun, sensor = self.sun(), plane_of(self.site["lux"])
+        if sun.elevation <= 0 or sensor.clearance(sun) > 0:
+            return clear
+        return min(clear, 1.1 * skylight_lux(sun) * cos(radians(mean(sensor.horizon))) ** 2)
 
     def go(self, seconds, sky=lambda clear: clear, clock=lambda now_s: now_s, meter=None, fire=False):
         """The record of each step."""

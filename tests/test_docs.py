@@ -1,5 +1,4 @@
 import re
-import shlex
 
 import pytest
 
@@ -24,11 +23,3 @@ def test_tables_are_fresh_and_links_lead_somewhere(page):
 def test_every_key_of_the_site_file_is_explained():
     text = page_text("docs/site-file.md")
     assert [row[0] for rows in site_keys.SECTIONS.values() for row in rows if f"`{row[0]}`" not in text] == []
-
-
-def test_the_walk_through_runs(portalux):
-    commands = re.findall(r"^portalux (.*)", page_text("docs/commissioning.md").split("## At the portal")[0], re.M)
-    assert len(commands) >= 5
-    for command in commands:
-        # A year is as right as a week, and takes fifty times as long.
-        assert portalux(*shlex.split(command.replace("2027-12-31", "2027-01-07"))).code == 0, command

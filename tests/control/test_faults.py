@@ -1,20 +1,7 @@
-from itertools import pairwise
-from math import sin
-
 import pytest
 
 from portalux.reading import SATURATED, Reading
-from tests.support import MIDNIGHT_S, Run, at
-
-DAY_S = 86400
-
-
-def needed(row):
-    return min(1, 0.06 * row["l20"] / 240)
-
-
-def changes(rows):
-    return sum(a["alarms"] != b["alarms"] for a, b in pairwise(rows))
+from tests.support import DAY_S, MIDNIGHT_S, Run, at, changes, needed
 
 
 @pytest.mark.parametrize("step_s", [1, 60])
@@ -65,80 +52,6 @@ def test_a_coarse_log_is_not_a_frozen_sensor():
     assert not any(row["alarms"] for row in Run(step_s=3600).go(3 * 3600, lambda clear: 50000.0))
 
 
-@pytest.mark.parametrize(
-    ("alarm", "clock"), [("clock_invalid", lambda s: None), ("clock_wrong", lambda s: s + 12 * 3600)]
-)
-def test_with_no_good_clock_the_lamps_follow_the_sensor(alarm, clock):
-    run, healthy = Run(at(2026, 12, 21, 10)), Run(at(2026, 12, 21, 10))
-    rows, truth = run.go(3 * DAY_S, clock=clock), healthy.go(3 * DAY_S)
-    assert {(row["alarms"], row["mode"]) for row in rows} == {(alarm, "sensor")}
-    assert all(row["duty"] >= 0.95 * needed(true) for row, true in zip(rows, truth))
-    assert min(row["duty"] for row in rows) == pytest.approx(2 / 240)
-    run.go(180)
-    assert (run.alarms, run.status.mode) == ([], "auto")
-
-
-@pytest.mark.parametrize("hours", [-6, -2, -1, 1, 2, 6])
-def test_a_clock_that_is_some_hours_off_is_noticed_and_stays_noticed(hours):
-    rows = Run(MIDNIGHT_S).go(4 * DAY_S, clock=lambda now_s: now_s + 3600 * hours)
-    assert all("clock_wrong" in row["alarms"] for row in rows[1440:])
-
-
-def test_a_floodlight_at_night_is_forgiven_at_dawn():
-    run = Run(at(2026, 6, 20, 22))
-    run.go(600), run.go(1200, lambda clear: 3000 + run.now_s % 7)
-    assert run.alarms == ["clock_wrong"]
-    run.go(8 * 3600)
-    assert run.alarms == []
-
-
-def test_with_neither_clock_nor_sensor_there_is_full_output():
-    run = Run(MIDNIGHT_S)
-    run.go(60, lambda clear: None, lambda now_s: None)
-    assert (run.status.mode, run.status.duties) == ("safe", [1.0] * 3)
-
-
-def test_with_no_clock_a_covered_sensor_shows_as_an_endless_night():
-    run = Run()
-    run.go(21 * 3600, lambda clear: 0.0, lambda now_s: None)
-    assert (run.alarms, run.duty) == (["clock_invalid", "no_daylight"], 1.0)
-
-
-def test_a_dirty_window_is_learned_made_up_for_and_forgotten():
-    run, clean = Run(MIDNIGHT_S), Run(MIDNIGHT_S)
-    rows, truth = run.go(2 * DAY_S, lambda clear: 0.6 * clear), clean.go(2 * DAY_S)
-    assert run.alarms == ["window_dirty"] and run.controller.window.transmission == pytest.approx(0.6, abs=0.03)
-    assert all(row["duty"] >= 0.97 * needed(true) for row, true in list(zip(rows, truth))[1440:])
-    run.go(11 * 3600)
-    assert run.alarms == [] and run.controller.window.gain == 1
-
-
-@pytest.mark.parametrize(
-    "sky",
-    [
-        lambda clear: 0.3 * clear * (1.2 + 0.2 * sin(clear / 700)),
-        lambda clear: 1.2 * clear,
-        lambda clear: Reading(0.6 * clear, SATURATED),
-    ],
-    ids=["overcast", "reads high", "saturated"],
-)
-def test_what_teaches_nothing(sky):
-    run = Run(MIDNIGHT_S)
-    run.go(2 * DAY_S, sky)
-    assert run.controller.window.transmission == 1
-
-
-def test_learning_is_bounded_and_never_lowers_the_light():
-    # Facing the shade, more lux can mean less L20.
-    shade = {"surface": [{"share": 0.8, "reflectance": 0.3, "tilt": 90, "azimuth": 0}]}
-    for share in (0.1, 0.3, 0.45, 0.6, 0.9):
-        raw, learned = Run(**shade), Run(**shade)
-        learned.controller.restore({"window_permille": 10, "snow": "auto", "usage": {}})
-        assert learned.controller.window.gain <= 10.5
-        duties = [run.go(60, lambda clear, share=share: share * clear)[0]["duty"] for run in (raw, learned)]
-        assert duties[1] >= duties[0]
-
-
 def test_a_sensor_under_a_thin_cover_is_noticed_within_hours_and_stays_noticed_in_sunshine():
     run = Run(MIDNIGHT_S)
     rows = run.go(2 * DAY_S, lambda clear: 0.05 * clear * (1 if run.now_s // 600 % 2 else 0.3))
@@ -153,3 +66,53 @@ def test_a_saturated_sensor_on_a_loose_wire_keeps_the_graver_alarm():
     run = Run(step_s=1)
     rows = run.go(600, lambda clear: Reading(80000.0, SATURATED) if run.now_s % 15 < 10 else None)
     assert changes(rows) == 1 and run.alarms == ["lux_missing"]
+
+
+def thin_cover(clear):
+    return 0.04 * clear
+
+
+def test_a_cover_is_not_forgotten_in_a_reset():
+    run = Run(MIDNIGHT_S, step_s=300)
+    run.go(12 * 3600, thin_cover)
+    rows = run.after_reset().go(3600, thin_cover)
+    assert all(row["alarms"] == "lux_covered" and row["duty"] > 0.8 for row in rows)
+
+
+def test_nor_is_a_frozen_sensor_until_its_reading_moves():
+    run = Run()
+    run.go(900, lambda clear: 9000.0)
+    run = run.after_reset()
+    assert {row["alarms"] for row in run.go(300, lambda clear: 9000.0)} == {"lux_frozen"}
+    assert run.go(180)[-1]["alarms"] == ""
+
+
+def test_nor_is_a_night_that_does_not_end():
+    run = Run(step_s=600)
+    run.go(21 * 3600, lambda clear: 0.0, lambda now_s: None)
+    assert run.after_reset().go(600, lambda clear: 0.0, lambda now_s: None)[0]["duty"] == 1
+
+
+@pytest.mark.parametrize(("latitude", "month", "day"), [(70, 11, 20), (70, 12, 21), (66, 12, 21), (-70, 6, 21)])
+def test_a_brushed_sensor_is_trusted_again_by_the_next_winter_noon(latitude, month, day):
+    def covered_then(sky):
+        run = Run(at(2026, 3, 21), step_s=120, location={"latitude": latitude})
+        run.go(DAY_S // 2, lambda clear: 0.0)
+        run = run.after_reset(at(2026, month, day))
+        run.go(DAY_S, sky)
+        return run.alarms
+
+    assert covered_then(lambda clear: 0.15 * clear) == []
+    assert covered_then(thin_cover) == covered_then(lambda clear: 3 + 0.01 * clear) != []
+
+
+def test_saying_that_a_sensor_is_clean_ends_the_alarm_but_dims_nothing():
+    run = Run(MIDNIGHT_S + 9 * 3600)
+    run.go(600, lambda clear: 0.0)
+    run.controller.cleaned("lux")
+    run = run.after_reset()
+    rows = run.go(3600, thin_cover)
+    assert [row["alarms"] for row in (rows[0], rows[25], rows[-1])] == ["", "", "lux_zero"]
+    assert {row["mode"] for row in rows} == {"model"}
+    run.controller.cleaned("lux")
+    assert {row["alarms"] for row in run.go(1800)} == {""} and run.status.mode == "auto"

@@ -1,11 +1,38 @@
+from math import sin
+
 import pytest
 
 from portalux.reading import NO_READING, SATURATED, Reading
-from tests.support import Run
+from tests.support import DAY_S, MIDNIGHT_S, NOON_S, Run, at, changes, needed
+
+METER = {"meter": {"chip": "ads1115"}}
+WINTER = {"snow": {"from": "11-01", "to": "03-31"}}
 
 
 def meter_at(run, value):
     return lambda: Reading(value + run.now_s % 7)
+
+
+class Portal:
+    """A controller with a meter, and a second one with none, whose estimate for bare ground stands for the true L20."""
+
+    def __init__(self, start_s=MIDNIGHT_S + 6 * 3600, **changes):
+        self.run, self.bare = Run(start_s, 300, **METER | changes), Run(start_s, 300)
+
+    def go(self, hours, reads=1.0, snow=1.0, lux=1.0):
+        """The daytime rows, each with `share`: the light given over the light needed."""
+        rows = []
+        for _ in range(round(12 * hours)):
+            true = self.bare.go(300)[0]
+            true["l20"] *= snow
+            reading = NO_READING if reads is None else Reading(reads * true["l20"])
+            row = self.run.go(300, lambda clear: lux * clear, meter=lambda: reading)[0]  # noqa: B023
+            if true["elevation"] > 5:
+                rows.append(row | {"share": row["duty"] / needed(true)})
+        return rows
+
+    def reset(self, **changes):
+        self.run = self.run.after_reset(**changes)
 
 
 def test_a_meter_is_followed_and_needs_neither_clock_nor_lux():
@@ -15,22 +42,101 @@ def test_a_meter_is_followed_and_needs_neither_clock_nor_lux():
 
 
 @pytest.mark.parametrize(
-    ("value", "minutes", "alarm"),
-    [(None, 1, "meter_fault"), (0, 4, "meter_fault"), (300, 7, "meter_disagrees"), (1700, 32, "meter_dirty")],
+    ("value", "minutes", "alarm"), [(None, 1, "meter_fault"), (0, 4, "meter_fault"), (300, 7, "meter_disagrees")]
 )
-def test_a_failed_or_low_meter_gives_way_to_the_estimate(value, minutes, alarm):
+def test_a_failed_meter_gives_way_to_the_estimate(value, minutes, alarm):
     run, plain = Run(), Run()
     run.go(60 * minutes, meter=(lambda: NO_READING) if value is None else meter_at(run, value))
-    assert run.alarms == [alarm]
-    assert run.duty == pytest.approx(plain.go(60 * minutes)[-1]["duty"], rel=0.05)
-    run.go(3600, meter=meter_at(run, 3100))
+    assert (run.alarms, run.status.mode) == ([alarm], "auto")
+    assert run.duty == pytest.approx(plain.go(60 * minutes)[-1]["duty"], rel=0.01)
+    run.go(5400, meter=meter_at(run, 3100))
     assert (run.alarms, run.status.mode) == ([], "meter")
 
 
-def test_a_meter_that_sees_snow_is_believed_with_no_alarm():
+@pytest.mark.parametrize("snow", [1, 1.5, 3, 6])
+@pytest.mark.parametrize("dates", [{}, WINTER], ids=["no dates", "in season"])
+def test_bare_ground_snow_and_fog_are_all_followed_with_no_alarm(dates, snow):
+    rows = Portal(at(2026, 1, 15, 7), **dates).go(9, snow=snow)
+    assert {(row["alarms"], row["mode"]) for row in rows} == {("", "meter")}
+    assert all(0.99 < row["share"] < 1.05 for row in rows)
+
+
+def test_more_than_any_fog_is_followed_too_but_reported():
     run = Run()
-    run.go(3600, lambda clear: 0.2 * clear, meter=meter_at(run, 3500))
-    assert run.alarms == [] and run.duty >= 0.06 * 3500 / 240
+    run.go(1200, meter=meter_at(run, 150_000))
+    assert run.alarms == ["meter_disagrees"] and run.duty == 1
+
+
+def test_a_meter_that_reads_low_is_made_up_for_in_one_steady_alarm_and_recovers_when_cleaned():
+    portal = Portal()
+    rows = portal.go(30, 0.55)
+    portal.reset()
+    rows += portal.go(22, 0.55)
+    assert changes(rows) == 1 and rows[-1]["alarms"] == "meter_dirty"
+    assert min(row["share"] for row in rows[2:]) > 0.95 and rows[-1]["share"] < 1.15
+    assert "55 %" in next(portal.run.controller.findings())
+    last = portal.go(1.5)[-1]
+    assert last["alarms"] == "" and last["share"] < 1.05
+
+
+def test_dirt_that_gathers_slowly_never_leaves_the_lamps_dim():
+    portal, rows = Portal(model={"scene_measured": "in a test"}), []
+    for day in range(8):
+        rows += portal.go(24, 1 - 0.045 * day)
+    assert min(row["share"] for row in rows) > 0.9 and changes(rows) == 1
+
+
+def test_snow_does_not_acquit_a_dirty_meter():
+    portal = Portal(at(2026, 2, 15, 7), **WINTER)
+    portal.go(24, 0.55)
+    rows = portal.go(24, 0.55, snow=2.6)
+    assert all(row["alarms"] == "meter_dirty" and row["share"] > 0.95 for row in rows)
+
+
+def test_what_the_meter_taught_is_dropped_with_the_scene_or_a_sensor():
+    portal = Portal()
+    portal.go(6, 0.55)
+    assert portal.run.after_reset(name="renamed", modbus={"address": 9}).controller.meter_gain > 1.7
+    for change in (
+        {"meter": {"chip": "ads1115", "full_scale_cd_m2": 18000}},
+        {"lux": {"calibration": 0.6}},
+        {"model": {"scene_scale": 0.6}},
+        {"surface": [{"share": 0.8, "reflectance": 0.08}]},
+    ):
+        assert portal.run.after_reset(**change).controller.meter_gain == 1
+
+
+def test_a_meter_said_to_be_clean_is_on_probation():
+    portal = Portal()
+    portal.go(5, 0.55)
+    portal.run.controller.cleaned("meter")
+    portal.reset()
+    rows = portal.go(3, 0.55)
+    assert (rows[0]["alarms"], rows[-1]["alarms"]) == ("", "meter_dirty") and min(row["share"] for row in rows) > 0.95
+
+
+def test_a_meter_that_dies_under_snow_leaves_the_snowy_estimate_whatever_the_date():
+    portal = Portal(at(2026, 4, 20, 6))
+    portal.go(2, snow=1.7)
+    portal.go(1, None)
+    portal.reset()
+    assert min(row["share"] for row in portal.go(24, None, snow=1.7)) > 0.95 and portal.run.status.snow
+    portal.go(3)
+    portal.go(1, None)
+    assert not portal.run.status.snow
+
+
+def test_frost_on_both_sensors_is_found_through_the_lux_sensor():
+    portal = Portal(MIDNIGHT_S)
+    portal.go(48, 0.3, lux=0.3)
+    assert all("lux_low" in row["alarms"] and row["share"] > 0.9 for row in portal.go(24, 0.3, lux=0.3))
+
+
+def test_cleaning_the_window_does_not_put_the_blame_on_the_meter():
+    portal = Portal()
+    portal.run.controller.restore({"window_permille": 500, "snow": "auto", "usage": {}})
+    rows = [row for step in range(72) for row in portal.go(1 / 12, lux=0.25 + 0.03 * sin(step), snow=0.25)]
+    assert {row["alarms"] for row in rows} == {"window_dirty"}
 
 
 def test_a_low_meter_does_not_rule_alone_while_the_lux_is_saturated_or_the_clock_invalid():
@@ -40,9 +146,25 @@ def test_a_low_meter_does_not_rule_alone_while_the_lux_is_saturated_or_the_clock
     assert saturated.duty == clockless.duty == 1 and "meter_fault" in clockless.alarms
 
 
-def test_a_doubted_meter_is_still_doubted_after_a_restart():
-    before, after = Run(), Run()
-    before.go(3600, meter=meter_at(before, 1500))
-    after.controller.restore(before.controller.learned())
-    after.go(60, meter=meter_at(after, 1500))
-    assert after.alarms == ["meter_dirty"] and after.duty > 0.8
+def test_a_meter_that_an_earlier_release_doubted_is_still_doubted():
+    run = Run(NOON_S, **METER)
+    run.controller.restore({"window_permille": 1000, "snow": "auto", "usage": {}, "meter_doubted": True})
+    run.go(60, meter=meter_at(run, 1500))
+    assert run.alarms == ["meter_disagrees"] and run.duty > 0.8
+
+
+def test_the_scenes_margin_raises_the_light_from_the_estimate_alone():
+    for sky, clock in ((lambda clear: 0.3 * clear, int), (lambda clear: 0.1 * clear, lambda now_s: None)):
+        plain, guess = (Run(model={"scene_margin": margin}).go(60, sky, clock)[0] for margin in (1, 1.3))
+        assert guess["l20"] == plain["l20"] and guess["duty"] == pytest.approx(1.3 * plain["duty"])
+    assert Run(model={"scene_margin": 1.3}).go(60, meter=lambda: Reading(3000))[0]["duty"] == pytest.approx(0.765)
+
+
+def test_snow_off_runs_out_even_across_resets():
+    run = Run(at(2026, 12, 1), 3600, **WINTER)
+    run.controller.snow_setting = "off"
+    run.go(6 * DAY_S)
+    assert not run.status.snow
+    run = run.after_reset()
+    run.go(DAY_S + 3 * 3600)
+    assert run.status.snow and run.controller.snow_setting == "auto"

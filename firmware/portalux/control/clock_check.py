@@ -29,6 +29,11 @@ class ClockCheck:
         self._too_bright_s = -1
         self._is_new_time = True
 
+    def restore(self, accused_s: int) -> None:
+        """After the twilights, so that the first reading is not held against a sun that is known to be wrong."""
+        self.accused_s = accused_s
+        self.alarm = _WRONG if accused_s or (self._twilights and self._twilights.is_wrong) else 0
+
     def was_set(self) -> None:
         self._invalid, self.accused_s, self._is_new_time = Latch(), 0, True
         if self._twilights and self._utc_s is None:

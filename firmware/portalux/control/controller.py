@@ -90,12 +90,14 @@ class Controller:
         self.demand.clock.was_set()
 
     def cleaned(self, part: str) -> None:
-        """Someone has cleaned the "lux" sensor or the "meter". Its alarm goes; the light stays until it is proven."""
+        """Someone has seen to the "lux" sensor, the "meter" or the "lamps". The alarm goes; the light stays up."""
         if part == "lux":
             self.window.cleaned()
             self.demand.lux.cleaned()
+        elif part == "lamps":
+            self.lighting.mended()
         elif part != "meter":
-            raise ValueError("the part is lux or meter")
+            raise ValueError("the part is lux, meter or lamps")
         elif self.demand.meter:
             self.demand.meter.cleaned()
 
@@ -113,6 +115,7 @@ class Controller:
             yield "The lux sensor is on probation: the light stays up until daylight shows that it is clean."
         if demand.meter:
             yield from demand.meter.findings()
+        yield from self.lighting.findings()
 
     def doubts(self) -> tuple[int, ...]:
         """Changes whenever `learned` is worth storing at once."""
@@ -122,6 +125,7 @@ class Controller:
             demand.lux.doubts(),
             demand.twilights.is_wrong + 2 * bool(demand.clock.accused_s),
             demand.meter.doubts() if demand.meter else 0,
+            self.lighting.doubts(),
         )
 
     def learned(self) -> Learned:
@@ -164,8 +168,7 @@ class Controller:
         demand.lux.restore(doubts["lux"])  # a new site uncovers no sensor
         demand.dark_s = doubts["dark_s"]
         demand.twilights.restore(doubts["twilights"], is_same_place)
-        if is_same_place:
-            demand.clock.accused_s = doubts["clock_accused_s"]
+        demand.clock.restore(doubts["clock_accused_s"] if is_same_place else 0)
         if doubts["lux_mark"] == self._marks[1]:
             self.window.restore(doubts["window"])
         if doubts["meter"] and doubts["meter_mark"] == self._marks[2]:
@@ -196,7 +199,7 @@ class Controller:
             ratio = demand.trusted_lux / outlook.cloudless_lux if demand.trusted_lux and not outlook.is_night else 0.0
             if demand.meter and demand.estimated_l20 and not outlook.is_night and not self.window.is_on_probation:
                 bare_l20 = demand.estimated_l20 / (outlook.snow_gain(self.scene) if outlook.snow else 1.0)
-                demand.meter.compare(bare_l20, self.window.gain, outlook, elapsed_s)
+                demand.meter.compare(bare_l20, self.window.gain, bool(self.status.cloud), outlook, elapsed_s)
             self.window.sample(ratio, outlook, elapsed_s)
             self._roughness.sample(ratio, elapsed_s)
             if demand.live_lux is None:

@@ -8,7 +8,7 @@ from portalux.hints import Site, const
 
 _HOLD_S = const(150)
 _SUN_SURELY_HIDDEN = const(0.95)
-_THICK_CLOUD = const(0.35)  # of a cloudless sky's reading; for when the sun is too low or off the sensor to tell more
+_THICK_CLOUD = const(0.4)  # of a cloudless sky's reading; it holds even with the sun too low to light the sensor
 _SUNRISE_LUX = const(150.0)  # a clear sky gives this well before the disc shows
 _SIN_TROPIC = const(0.415)  # with a degree to spare
 
@@ -33,11 +33,9 @@ class Glare:
         """`lux` is None unless it is trusted, and `hidden` is the chance of cloud where the sensor can tell."""
         if not outlook:
             shines = self._is_possible and (lux is None or lux > _SUNRISE_LUX)
-        elif not outlook.sun_in_cone:
+        elif not outlook.sun_in_cone or (lux is not None and lux < _THICK_CLOUD * outlook.cloudless_lux):
             shines = False
-        elif hidden is None:
-            shines = lux is None or lux > _THICK_CLOUD * outlook.cloudless_lux
         else:
-            shines = hidden < _SUN_SURELY_HIDDEN
+            shines = hidden is None or hidden < _SUN_SURELY_HIDDEN
         self._held_s = _HOLD_S if shines else max(0, self._held_s - elapsed_s)
         return self._held_s > 0

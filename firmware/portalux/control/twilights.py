@@ -145,5 +145,6 @@ class Twilights:
         hour_angle = atan2(-sun.east, sun.up * cos_latitude - sun.north * sin_latitude)
         across = max(0.001, cos_latitude * sqrt(1.0 - to_pole * to_pole))
         due = side * acos(max(-1.0, min(1.0, (sin(radians(expected)) - sin_latitude * to_pole) / across)))
-        late_degrees = (degrees(hour_angle - due) + 180.0) % 360.0 - 180.0
+        # Wrapped at 9.5 hours early, since half a day is the commonest large error and must fall on one side.
+        late_degrees = (degrees(hour_angle - due) + 142.5) % 360.0 - 142.5
         return round(240.0 * late_degrees), sun.elevation - expected

@@ -29,8 +29,11 @@ _CLEAN = const(0.92)
 _MADE_UP_IN_FULL = const(0.85)
 _LAG = const(1.05)  # dirt goes on gathering between clear spells
 _FAR_TOO_LOW = const(0.45)
+_ASK_AT_ONCE_BELOW = const(0.66)
+# Smoke and monsoon haze held a clear sky near 0.7 for two days running, and that is no reason to send a van.
 _ASK_BELOW = const(0.76)
-_CONTENT_ABOVE = const(0.85)
+_ASK_AFTER_SPELLS = const(80)
+_CONTENT_ABOVE = const(0.82)
 _DIRTY, _LOW = alarm_bit("window_dirty"), alarm_bit("lux_low")
 
 
@@ -41,6 +44,7 @@ class Window:
         self.alarm = self.doubt = 0  # the doubt is the alarm that stands, or would but for probation
         self.is_on_probation = False
         self._dim_arch = 0.0  # the level of one dim arch that awaits a second
+        self._dim_spells = 0
         self._lit, self._unsure = Arch(), Arch()
         self._arch_counted = self._is_evening = False
         self._set(transmission)
@@ -53,7 +57,7 @@ class Window:
             self.doubt = 0
         elif transmission < _FAR_TOO_LOW:
             self.doubt = _LOW
-        elif transmission < _ASK_BELOW:
+        elif transmission < _ASK_AT_ONCE_BELOW or self._dim_spells >= _ASK_AFTER_SPELLS:
             self.doubt = self.doubt or _DIRTY
         self._stand(self.doubt, self.is_on_probation)
 
@@ -67,14 +71,15 @@ class Window:
             "doubt": self.doubt,
             "probation": self.is_on_probation,
             "dim_arch_permille": round(1000 * self._dim_arch),
+            "dim_spells": self._dim_spells,
         }
 
     def restore(self, saved: LearnedWindow) -> None:
-        self._dim_arch = saved["dim_arch_permille"] / 1000
+        self._dim_arch, self._dim_spells = saved["dim_arch_permille"] / 1000, saved["dim_spells"]
         self._stand(saved["doubt"], saved["probation"])
 
     def cleaned(self) -> None:
-        self._dim_arch = 0.0
+        self._dim_arch, self._dim_spells = 0.0, 0
         self._new_day()
         self._stand(self.doubt, True)
 
@@ -109,6 +114,7 @@ class Window:
         spell = arch.sample(ratio, elapsed_s)
         if not spell:
             return
+        self._dim_spells = min(self._dim_spells + 1, _ASK_AFTER_SPELLS) if self.transmission < _ASK_BELOW else 0
         if spell > self.transmission:
             self._set(self.transmission + _RISE * (spell - self.transmission))
         elif spell > _DIMMEST_SPELL and arch.best_spell < self.transmission:

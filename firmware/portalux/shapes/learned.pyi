@@ -21,6 +21,9 @@ class LearnedTwilights(TypedDict):
 
 class LearnedMeter(TypedDict):
     permille: int
+    usual_permille: int
+    impossible: bool
+    suspect: bool
     doubt: int
     probation_blocks: int
     snow_blocks: int
@@ -30,6 +33,7 @@ class LearnedWindow(TypedDict):
     doubt: int
     probation: bool
     dim_arch_permille: int
+    dim_spells: int
 
 class Doubts(TypedDict):
     """Each mark is a checksum of the site's keys that something was learned under."""
