@@ -44,7 +44,7 @@ def simulate(
     report: options.Report = None,
     first: Annotated[str | None, typer.Option("--from", metavar="DATE", help="The first day, as 2027-01-01.")] = None,
     last: Annotated[str | None, typer.Option("--to", metavar="DATE", help="The last day.")] = None,
-    seed: Annotated[int, typer.Option(metavar="N", help="Chooses the synthetic weather.")] = 1,
+    seed: Annotated[int, typer.Option(metavar="N", help="Chooses the synthetic weather and traffic.")] = 1,
     fault: Annotated[list[str] | None, typer.Option(metavar="KIND[@SPAN]", help=_FAULT_HELP)] = None,
     snow: Annotated[bool, typer.Option("--snow", help="Snow mode throughout.")] = False,
     efficacy: options.Efficacy = "m1",
@@ -75,6 +75,8 @@ def simulate(
         one.check(described, log_inputs.has_meter(described, rows))
     if log and not site:
         options.warn("no site was given, so the log is taken to be from the built-in portal at 46 N 9 E")
+    if log and seed != 1 and not described["inside"]["chip"]:
+        options.warn("--seed changes nothing here: the weather is the log's")
     if faults:
         rows.notes.append(f"Injected faults: {', '.join(one.text for one in faults)}.")
     tunnel = Tunnel(described, lamps, seed) if described["inside"]["chip"] else None

@@ -48,7 +48,7 @@ def _heat_map(page: Page, summary: Summary) -> None:
     }
     zone = summary.zone or f"UTC{summary.ahead_s // 3600:+d}"
     hours = axis(f"Hour ({zone})", dtick=3, range=[0, 24])
-    page.chart([trace], 380, xaxis=axis("", type="date"), yaxis=hours)
+    page.chart([trace], 380, xaxis=axis("", type="date", dtick=86_400_000 if len(days) < 10 else None), yaxis=hours)
 
 
 def _energy(page: Page, summary: Summary, is_long: bool) -> None:

@@ -12,6 +12,7 @@ from portalux.site import SiteError, stopping_distance_m, validate
 from tests.support import NOON_S, given_with, site_file_with, site_with
 
 OUTPUT = {"name": "a", "zone": "threshold", "full_cd_m2": 240}
+INSIDE = {"chip": "bh1750", "output": "threshold", "lux_per_cd_m2": 15}
 ROAD = {"share": 0.4, "reflectance": 0.1}
 
 
@@ -40,6 +41,27 @@ ROAD = {"share": 0.4, "reflectance": 0.1}
         ({"meter": {"chip": "opt3001"}}, ("meter.address",)),
         ({"lux": {"chip": "bh1750", "address": 0x44}}, ("0x23",)),
         ({"format": 2}, ("newer",)),
+        ({"inside": {"output": "threshold"}}, ("inside.chip", "missing")),
+        ({"inside": INSIDE | {"output": "entry"}}, ("inside.output", "threshold, transition, interior")),
+        ({"inside": {"chip": "bh1750", "output": "threshold"}}, ("inside.lux_per_cd_m2", "at night")),
+        ({"inside": INSIDE | {"chip": "opt3001"}}, ("inside.address", "lux sensor's")),
+        ({"inside": INSIDE, "meter": {"chip": "bh1750"}}, ("inside.address", "meter's")),
+        ({"output": [OUTPUT | {"shed": True}]}, ("output[1].shed", "generator_pin")),
+        ({"output": [OUTPUT | {"shed": True}], "board": {"generator_pin": 3}}, ("dark",)),
+        ({"traffic": {"design_class": 3}}, ("traffic.floor", "missing")),
+        ({"traffic": {"floor": 0.5, "class_shares": [0.8, 0.6, 0.9, 1]}}, ("class_shares", "fall")),
+        ({"traffic": {"floor": 0.5, "class_shares": [0.6, 1]}}, ("class_shares", "four numbers")),
+        ({"traffic": {"floor": 0.5, "timetable": ["sun 06-10 class 2"]}}, ("utc_offset_hours",)),
+        *(
+            ({"traffic": {"floor": 0.5, "utc_offset_hours": 1, "timetable": [period]}}, ("timetable[1]", "whole hours"))
+            for period in (
+                "sunday 06-10 class 2",
+                "sun 06:30-10 class 2",
+                "sun 06-25 class 2",
+                "sun 06-10 class 5",
+                "x",
+            )
+        ),
     ],
 )
 def test_the_message_names_the_key_and_the_cure(changes, words):
