@@ -1,20 +1,24 @@
 """Writes a commented site file for a typical portal."""
 
 import json
+from collections.abc import Iterator
 from dataclasses import dataclass
 from math import ceil, floor
 
 from host_sim import site_file
-from host_sim.analysis import cone, year
+from host_sim.analysis import cone, tunnel, year
+from host_sim.analysis.doubts import COMMON_MIN_DUTY
 from host_sim.errors import InputError
-from portalux.control.zones import share_of_threshold
 from portalux.hints import PortalSection
 from portalux.site import default_k, stopping_distance_m
 
 # Luminous reflectances. A solar albedo would overstate plants threefold, as most of it is infrared.
 MATERIALS = {"asphalt": 0.12, "concrete": 0.30, "rock": 0.15, "grass": 0.08, "trees": 0.04, "snow": 0.70}
 _MAINTENANCE_FACTOR = 0.8
-_MIN_DUTY = 0.08
+_FREE_PINS = {"pico": 22, "pico2": 22, "esp32": 23, "esp32-s3": 21}
+_SECOND_TRANSITION_S = 5
+GUESSED_MARGIN = 1.3
+GUESSED_REMARK = "more light, as the scene is a guess; `portalux calibrate --write` sets it from measured L20"
 
 
 @dataclass(frozen=True)
@@ -32,19 +36,21 @@ class Description:
     ground: str
     wall: str
     board: str
+    length_m: float | None = None
 
 
 def site_text(portal: Description) -> str:
     """The design level comes from modelling a first draft through a year."""
     scene = _scene(portal)
     draft = site_file.parse(_head(portal, 4000) + scene + _output("draft", "threshold", 0, 1), "the options").site
-    level = year.design_level([sample.cloudless_l20 for sample in year.samples(draft)])
-    design_l20 = 100 * ceil(level / 100)
-    return _head(portal, design_l20) + scene + _sensors(portal) + _outputs(draft["portal"], design_l20)
+    design_l20 = year.design_l20(year.design_level([sample.cloudless_l20 for sample in year.samples(draft)]))
+    draft["portal"]["design_l20"] = design_l20
+    return _head(portal, design_l20) + scene + _sensors(portal) + _outputs(draft["portal"])
 
 
 def _head(portal: Description, design_l20: int) -> str:
     distance_m = stopping_distance_m(portal.speed_kmh, portal.gradient_percent)
+    length = f"length_m = {portal.length_m:g}  # of the tunnel\n" if portal.length_m else ""
     return f"""\
 # A Portalux site. The figures are typical ones: check each against the portal, and against the
 # standard that applies. Angles are degrees, clockwise from north.
@@ -60,7 +66,7 @@ altitude_m = {portal.altitude_m:g}
 heading = {portal.heading:g}  # the way that traffic drives in
 speed_kmh = {portal.speed_kmh:g}  # which gives a stopping distance of {distance_m:.0f} m
 gradient_percent = {portal.gradient_percent:g}  # positive uphill
-k = {default_k(portal.speed_kmh):g}  # the threshold's luminance over L20
+{length}k = {default_k(portal.speed_kmh):g}  # the threshold's luminance over L20
 design_l20 = {design_l20}  # cd/m2: modelled as reached for 75 hours of a cloudless year
 maintenance_factor = {_MAINTENANCE_FACTOR}  # the lamps' light when aged and dirty, over new
 """
@@ -85,8 +91,9 @@ def _scene(portal: Description) -> str:
     text = f"sky_share = {shares.get('sky', 0)}  # of the driver's 20 degree cone\n"
     text += f"sky_elevation = {sky_elevation:.1f}  # of the middle of that sky\n" if "sky" in shares else ""
     text += (
-        f"\n# The rest of the cone, for a typical {portal.scene} scene. A photograph from the stopping distance gives\n"
-        f"# better shares. What is left over is the mouth, {portal.mouth.width_m:g} by {portal.mouth.height_m:g} m."
+        f"\n[model]\nscene_margin = {GUESSED_MARGIN}  # {GUESSED_REMARK}\n"
+        f"\n# The rest of the cone, begun as a typical {portal.scene} scene. `portalux survey` takes the shares\n"
+        "# from a photograph. What is left over is the dark mouth."
     )
     for part, share in shares.items():
         if part in planes and share:
@@ -99,12 +106,14 @@ def _scene(portal: Description) -> str:
 
 
 def _sensors(portal: Description) -> str:
+    heartbeat_pin = _FREE_PINS[portal.board]
     return f"""
 [lux]
 chip = "opt4001"
 optical_factor = 2  # a diffuser that passes half the light: measure yours
 tilt = 0
-# Enter any terrain that can shade the sensor, or its shade will be taken for cloud.
+# Enter any terrain that can shade the sensor, or its shade will be taken for cloud: by hand, or
+# with `portalux survey --horizon`.
 # horizon = [15, 10, 0, 0, 0, 0, 0, 10]  # elevations at equal steps, clockwise from north
 
 # A lux sensor cannot see snow. Give the season, or use the console's snow command.
@@ -114,6 +123,8 @@ tilt = 0
 
 [board]
 name = "{portal.board}"
+pwm_hz = 200  # a slow dimming stage errs dark at higher rates: see docs/wiring.md
+# heartbeat_pin = {heartbeat_pin}  # feeds an external watchdog
 
 # [modbus]
 # address = 1
@@ -122,27 +133,29 @@ name = "{portal.board}"
 
 def _output(name: str, zone: str, distance_m: float, full_cd_m2: float) -> str:
     at = f"distance_m = {distance_m:.0f}  # from the start of the zone\n" if distance_m else ""
-    return (
-        f'\n[[output]]\nname = "{name}"\nzone = "{zone}"\n{at}full_cd_m2 = {ceil(full_cd_m2)}\nmin_duty = {_MIN_DUTY}\n'
-    )
+    levels = f"full_cd_m2 = {ceil(full_cd_m2)}\nmin_duty = {COMMON_MIN_DUTY}\n"
+    return f'\n[[output]]\nname = "{name}"\nzone = "{zone}"\n{at}{levels}'
 
 
-def _outputs(portal: PortalSection, design_l20: float) -> str:
+def _places(portal: PortalSection) -> Iterator[tuple[str, str, float]]:
+    """Each output's name, zone and distance into it, for the zones that the tunnel has room for."""
+    second_m = round(_SECOND_TRANSITION_S * portal["speed_kmh"] / 3.6)
+    for zone, (start_m, end_m) in tunnel.zone_spans(portal).items():
+        yield zone, zone, 0
+        if zone == "transition" and end_m - start_m >= second_m + tunnel.SHORTEST_M:
+            yield "transition-2", zone, second_m
+
+
+def _outputs(portal: PortalSection) -> str:
     text = (
         "\n# full_cd_m2 is the road's luminance from new lamps at full; min_duty is the least that the driver can\n"
         "# dim to. A bright zone has a small second bank for the night. Add power_kw to each for true energy."
     )
-    after_5_s = round(5 * portal["speed_kmh"] / 3.6)
-    for name, zone, distance_m in (
-        ("threshold", "threshold", 0),
-        ("transition", "transition", 0),
-        ("transition-2", "transition", after_5_s),
-    ):
-        design = portal["k"] * design_l20 * share_of_threshold(portal, zone, distance_m)
-        full = max(design, portal["interior_cd_m2"]) / _MAINTENANCE_FACTOR
-        night_bank = ceil(_MIN_DUTY * full) if _MIN_DUTY * design > 1.5 * portal["night_cd_m2"] else 0
+    for name, zone, distance_m in _places(portal):
+        design = tunnel.needed_cd_m2(portal, zone, distance_m)
+        full = design / _MAINTENANCE_FACTOR
+        is_too_bright = zone != "exit" and COMMON_MIN_DUTY * design > 1.5 * portal["night_cd_m2"]
+        night_bank = ceil(COMMON_MIN_DUTY * full) if is_too_bright else 0
         text += _output(name, zone, distance_m, full - night_bank)
         text += _output(f"{name}-night", zone, distance_m, night_bank) if night_bank else ""
-    for zone, level in (("interior", portal["interior_cd_m2"]), ("exit", portal["exit_cd_m2"])):
-        text += _output(zone, zone, 0, level / _MAINTENANCE_FACTOR)
     return text

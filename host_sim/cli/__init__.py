@@ -6,19 +6,21 @@ from typing import Annotated
 
 import typer
 
-from host_sim.cli import board, calibrate, commission, models, simulate
+from host_sim.cli import board, calibrate, commission, models, simulate, uf2
 from host_sim.errors import InputError
 from portalux import VERSION
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
     commission.init,
+    commission.resize,
     commission.check,
     simulate.simulate,
     calibrate.calibrate,
     models.clearsky,
     models.compare,
     board.flash,
+    uf2.uf2,
     board.console,
     board.pull,
     board.emulate,

@@ -1,19 +1,32 @@
-"""`portalux init` and `check`."""
+"""`portalux init`, `check` and `resize`."""
 
+from copy import deepcopy
+from datetime import UTC
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from host_sim import output_file, shipped, site_file
+from host_sim import output_file, shipped, site_edit, site_file
 from host_sim.analysis import check as checking
-from host_sim.analysis import cone, template
+from host_sim.analysis import cone, template, tunnel, year
+from host_sim.analysis import resize as resizing
 from host_sim.cli import options
 from host_sim.cli.calibrate import calibrate as calibrate
 from host_sim.errors import InputError
 from host_sim.link import build
+from host_sim.logs import sources, times
+from host_sim.report import design_sheet
+from portalux.hints import Site
 
 _MATERIALS = ", ".join(template.MATERIALS)
+_BOARDS = f"{', '.join(shipped.BOARDS)}."
+_Weather = Annotated[
+    Path | None, typer.Option("--log", metavar="FILE", help="A year of weather, such as EPW, for the design L20.")
+]
+_Timezone = Annotated[
+    str | None, typer.Option(metavar="ZONE", help="For the times shown, and a log's with no zone: Africa/Nairobi.")
+]
 
 
 def init(
@@ -31,8 +44,9 @@ def init(
     ground: Annotated[str, typer.Option(metavar="MATERIAL", help="Of the slopes and verges.")] = "grass",
     wall: Annotated[str, typer.Option(metavar="MATERIAL", help="Of the headwall and any buildings.")] = "concrete",
     name: Annotated[str | None, typer.Option(metavar="TEXT", help="By default, the file's.")] = None,
-    board: Annotated[str, typer.Option(metavar="B", help="pico or esp32.")] = "pico",
+    board: Annotated[str, typer.Option(metavar="B", help=_BOARDS)] = "pico",
     force: options.Force = False,
+    length: Annotated[float | None, typer.Option(metavar="M", help="Of the tunnel; else it has every zone.")] = None,
 ) -> None:
     """Write a commented site file for a typical portal."""
     if path.exists() and not force:
@@ -53,6 +67,7 @@ def init(
         options.choice("--ground", ground, template.MATERIALS),
         options.choice("--wall", wall, template.MATERIALS),
         options.choice("--board", board, shipped.BOARDS),
+        None if length is None else options.within("--length", length, 10, 60000),
     )
     text = template.site_text(description)
     site = site_file.parse(text, "the options").site
@@ -61,18 +76,90 @@ def init(
     portal = site["portal"]
     print(
         f"Wrote {path}: stopping distance {portal['stopping_distance_m']:.0f} m, k = {portal['k']:g}, "
-        f"design L20 {portal['design_l20']:,} cd/m², {len(site['output'])} outputs.\nNext: portalux check {path}"
+        f"design L20 {portal['design_l20']:,} cd/m², {len(site['output'])} outputs."
     )
+    if length:
+        print(f"Zones: {tunnel.spans_in_words(portal)}.")
+    if length and length < 2 * portal["stopping_distance_m"]:
+        print("A tunnel this short is lit in full here. Where drivers can see through it, your standard may ask less.")
+    print(f"Next: portalux survey {path} --photo IMAGE --page OUT.html, or portalux check {path}")
 
 
 def check(
-    site: options.Site, board: Annotated[str | None, typer.Option(metavar="B", help="pico or esp32.")] = None
+    site: options.Site,
+    board: Annotated[str | None, typer.Option(metavar="B", help=_BOARDS)] = None,
+    report: Annotated[Path | None, typer.Option(metavar="OUT", help="Write a design sheet, as HTML.")] = None,
+    log: _Weather = None,
+    timezone: _Timezone = None,
+    column: options.Columns = None,
+    date_order: options.DateOrder = None,
+    decimal: options.Decimal = None,
+    stamps: options.Stamps = None,
+    series: options.Series = None,
 ) -> None:
     """Validate a site file, and explain what follows from it."""
-    loaded = site_file.load(site, board)
-    print(*checking.explain(loaded.site), sep="\n")
-    options.warn_about(loaded.site)
+    output_file.keep_apart([site, log], [report])
+    loaded, zone = site_file.load(site, board), times.zone_named(timezone) if timezone else UTC
+    weather = _weather(log, loaded.site, timezone, column, date_order, decimal, stamps, series) if log else None
+    study = checking.Study(loaded.site, year.cloudless(loaded.site), weather, zone)
+    warnings = checking.warnings(study)
     try:
         build.site_files(loaded)
     except InputError as error:
-        options.warn(f"it can be simulated but not flashed: {error}")
+        warnings.append(f"it can be simulated but not flashed: {error}")
+    if report:
+        with output_file.replacing(report) as file:
+            file.write(design_sheet.html(study, site.name, warnings))
+    print(*checking.lines(study), sep="\n")
+    if not timezone:
+        print("\nFor local times, add --timezone, such as Africa/Nairobi.")
+    if report:
+        print(f"\nDesign sheet: {report}")
+    for text in warnings:
+        options.warn(text)
+
+
+def resize(
+    site: options.Site,
+    write: Annotated[Path | None, typer.Option(metavar="NEW", help="Write the result; NEW may be SITE.")] = None,
+    k: Annotated[float | None, typer.Option("--k", metavar="K", help="Else at least what the speed calls for.")] = None,
+    snow: Annotated[bool, typer.Option("--snow", help="Size for snow all year, not the site's snow dates.")] = False,
+    log: _Weather = None,
+    timezone: options.Timezone = None,
+    column: options.Columns = None,
+    date_order: options.DateOrder = None,
+    decimal: options.Decimal = None,
+    stamps: options.Stamps = None,
+    series: options.Series = None,
+) -> None:
+    """Size k, the design L20 and the outputs anew, after the speed or the scene has changed."""
+    output_file.keep_apart([log], [write])
+    document, described = site_edit.load(site), site_file.load(site).site
+    k = None if k is None else options.within("--k", k, 0.005, 0.2)
+    weather = _weather(log, described, timezone, column, date_order, decimal, stamps, series) if log else None
+    changes = resizing.resize(document, described, weather or year.cloudless(described), snow, k)
+    if write:
+        site_edit.save(document, write)
+    print(*changes or ["k, design_l20 and the outputs already fit."], sep="\n")
+    print(f"Wrote {write}." if write else f"Nothing was written; add --write {site}.")
+    if any(change.startswith("output") for change in changes):
+        options.warn(
+            "full_cd_m2 now describes the lamps to install; where lamps are already up, keep their true figures, "
+            "as a higher one dims them"
+        )
+
+
+def _weather(
+    path: Path,
+    site: Site,
+    timezone: str | None,
+    columns: list[str] | None,
+    date_order: str | None,
+    decimal: str | None,
+    stamps: str | None,
+    series: str | None,
+) -> year.Year:
+    at_station = deepcopy(site)  # a far weather station moves it there
+    log = options.read_log(path, at_station, timezone, columns, date_order, decimal, stamps, series)
+    sources.ensure_lux(log, at_station, "m1")
+    return year.of_log(at_station, log)

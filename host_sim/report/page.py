@@ -1,6 +1,7 @@
 """One self-contained page. All text is escaped here, and every chart goes in as data."""
 
 import json
+import re
 from collections.abc import Iterable, Sequence
 from html import escape
 from pathlib import Path
@@ -11,6 +12,11 @@ from plotly.offline import get_plotlyjs
 Figure = dict[str, Any]
 _HERE = Path(__file__).parent
 BLUE, ORANGE, GREEN, GREY, RED = "#1f5fa8", "#e08a00", "#2a8a5c", "#8a929b", "#c23b32"
+_CODE = re.compile("`([^`]+)`")
+
+
+def _as_code(match: re.Match[str]) -> str:
+    return f"<code>{match[1]}</code>"
 
 
 def label(text: str) -> str:
@@ -35,8 +41,9 @@ def axis(title: str, **more: Any) -> dict[str, Any]:
 
 
 class Page:
-    def __init__(self, title: str) -> None:
+    def __init__(self, title: str, is_for_print: bool = False) -> None:
         self._title = title
+        self._is_for_print = is_for_print
         self._parts = [f"<h1>{escape(title)}</h1>"]
         self._figures: list[Figure] = []
         self._shared: dict[str, Any] = {}
@@ -46,6 +53,10 @@ class Page:
 
     def note(self, text: str) -> None:
         self._parts.append(f'<p class="note">{escape(text)}</p>')
+
+    def items(self, texts: Iterable[str], is_warning: bool = False) -> None:
+        items = "".join(f"<li>{_CODE.sub(_as_code, escape(text))}</li>" for text in texts)
+        self._parts.append(f'<ul class="{"warnings" if is_warning else "findings"}">{items}</ul>')
 
     def table(self, headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
         """With no headings, the first column holds the labels."""
@@ -68,11 +79,12 @@ class Page:
     def html(self) -> str:
         data = json.dumps({"shared": self._shared, "figures": self._figures}, separators=(",", ":"), allow_nan=False)
         data = data.replace("<", "\\u003c")
+        body = '<body class="sheet">' if self._is_for_print else "<body>"
         return (
             '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
             '<meta name="viewport" content="width=device-width, initial-scale=1"><link rel="icon" href="data:,">'
             f"<title>{escape(self._title)}</title><style>{(_HERE / 'page.css').read_text()}</style></head>\n"
-            f"<body>{''.join(self._parts)}\n"
+            f"{body}{''.join(self._parts)}\n"
             f'<script type="application/json" id="data">{data}</script>\n'
             f"<script>{get_plotlyjs()}</script>\n<script>{(_HERE / 'page.js').read_text()}</script></body></html>\n"
         )

@@ -1,0 +1,152 @@
+"""The design sheet's three drawings."""
+
+from datetime import date, datetime, tzinfo
+from math import cos, degrees, log10, radians, sin
+
+from host_sim import site_file
+from host_sim.analysis import sun_times, tunnel
+from host_sim.report.page import BLUE, GREEN, GREY, ORANGE, RED, Figure, Page, axis, label, line
+from portalux.control.scene import plane_of
+from portalux.hints import PlaneKeys, Site
+
+_WIDTH = 700
+_LEVEL_TICKS = [digit * 10**power for power in range(4) for digit in (1, 2, 5)]
+_PATHS = ((6, "21 Jun", ORANGE), (3, "equinox", GREEN), (12, "21 Dec", BLUE))
+
+
+def cone(page: Page, site: Site) -> None:
+    """Each surface is drawn as pale as it is."""
+    parts = [("sky", site["portal"]["sky_share"], "#a9d1f5")]
+    for surface in site["surface"]:
+        grey = round(90 + 160 * surface["reflectance"] ** 0.5)
+        parts.append((surface["name"], surface["share"], f"rgb({grey},{grey},{grey})"))
+    parts.append(("mouth", 1 - sum(share for _, share, _ in parts), "#1d232a"))
+    names, shares, colours = zip(*(part for part in parts if part[1] >= 0.001))
+    pie = {
+        "type": "pie",
+        "values": shares,
+        "text": [f"{label(name)} {share:.1%}" for name, share in zip(names, shares)],
+        "textinfo": "text",
+        "hoverinfo": "text",
+        "textposition": "outside",
+        "automargin": True,
+        "sort": False,
+        "direction": "clockwise",
+        "marker": {"colors": colours, "line": {"color": "white", "width": 1.5}},
+    }
+    page.chart([pie], 230, width=_WIDTH, showlegend=False, margin={"t": 25, "b": 25, "l": 0, "r": 0})
+
+
+def sun_paths(page: Page, site: Site, zone: tzinfo) -> None:
+    """All round the portal, with the way of travel in the middle."""
+    portal = site["portal"]
+    left = portal["heading"] - 180
+    terrain = {"fill": "tozeroy", "fillcolor": "rgba(138,146,155,0.35)"}
+    traces = [_horizon("the sensor's horizon", site["lux"], left) | terrain]
+    others = [one for one in site["surface"] if one["horizon"] and one["horizon"] != site["lux"]["horizon"]]
+    for index, surface in enumerate(others):
+        dotted = {"line": {"color": GREY, "width": 1, "dash": "dot"}, "showlegend": not index}
+        traces.append(_horizon("surfaces' horizons", surface, left) | dotted)
+    for month in (1, 2, 4, 5):  # the other months retrace these
+        traces.append(_path(site, month, left, "other months", "#c5cad0") | {"showlegend": month == 1})
+    for month, name, colour in _PATHS:
+        traces += [_path(site, month, left, name, colour), _hours(site, month, left, colour, zone)]
+    rim = [radians(angle) for angle in range(0, 361, 10)]
+    across = [portal["heading"] + 10 * cos(angle) for angle in rim]
+    up = [degrees(portal["gradient_percent"] / 100) + 10 * sin(angle) for angle in rim]
+    traces.append(line("the cone", across, up, RED, fill="toself", fillcolor="rgba(194,59,50,0.15)"))
+    ticks = [azimuth for azimuth in range(-180, 541, 45) if left <= azimuth <= left + 360]
+    names = ["".join(word[0].upper() for word in sun_times.compass(azimuth).split("-")) for azimuth in ticks]
+    page.chart(
+        traces,
+        330,
+        width=_WIDTH,
+        xaxis=axis("", range=[left, left + 360], tickvals=ticks, ticktext=names),
+        yaxis=axis("Elevation, degrees", range=[0, 95], dtick=15),
+    )
+
+
+def _horizon(name: str, section: PlaneKeys, left: float) -> Figure:
+    plane, azimuths = plane_of(section), [left + step for step in range(361)]
+    return line(name, azimuths, [round(plane.horizon_at(azimuth % 360), 1) for azimuth in azimuths], GREY)
+
+
+def _path(site: Site, month: int, left: float, name: str, colour: str) -> Figure:
+    across: list[float] = []
+    up: list[float | None] = []
+    for _, sun in sun_times.path(site, date(sun_times.YEAR, month, 21)):
+        x = round(left + (sun.azimuth - left) % 360, 1)
+        leaves_the_edge = bool(across) and abs(x - across[-1]) > 180
+        across.append(x)
+        up.append(None if leaves_the_edge or sun.elevation < -2 else round(sun.elevation, 1))
+    return line(name, across, up, colour)
+
+
+def _hours(site: Site, month: int, left: float, colour: str, zone: tzinfo) -> Figure:
+    across, up, hours = [], [], []
+    for moment_s, sun in sun_times.path(site, date(sun_times.YEAR, month, 21)):
+        local = datetime.fromtimestamp(moment_s, zone)
+        if sun.elevation > 0 and 60 * local.minute < sun_times.STEP_S and local.hour % 2 == 0:
+            across.append(left + (sun.azimuth - left) % 360)
+            up.append(sun.elevation)
+            hours.append(str(local.hour))
+    marks = {"mode": "markers+text", "text": hours, "textposition": "top center", "showlegend": False}
+    return line("hour", across, up, colour, marker={"size": 4}, textfont={"size": 10, "color": colour}) | marks
+
+
+def luminance(page: Page, site: Site) -> None:
+    portal = site["portal"]
+    spans = tunnel.zone_spans(portal)
+    drawn = _Drawn(spans)
+    across, needed, notes = [], [], []
+    for kind, (start_m, end_m) in spans.items():
+        for step in range(61):
+            across.append(drawn.at(start_m + (end_m - start_m) * step / 60))
+            needed.append(tunnel.needed_cd_m2(portal, kind, (end_m - start_m) * step / 60))
+        notes.append(_note(kind, (drawn.at(start_m) + drawn.at(end_m)) / 2, 0, yref="paper", yanchor="bottom"))
+    end = drawn.at(tunnel.length_m(portal))
+    traces = [
+        line("needed at the design L20", across, needed, BLUE),
+        line("night", [0, end], [portal["night_cd_m2"]] * 2, GREY),
+    ]
+    lit = [stretch for stretch in tunnel.stretches(site) if stretch.end_m > stretch.start_m]
+    for stretch in lit:
+        ends, level = [drawn.at(stretch.start_m), drawn.at(stretch.end_m)], stretch.zone.capacity_cd_m2
+        bar = {"line": {"color": ORANGE, "width": 3}, "showlegend": stretch is lit[0]}
+        traces.append(line("outputs at full, maintained", ends, [level] * 2, ORANGE) | bar)
+        text = "<br>".join(map(label, site_file.zone_name(site, stretch.zone).split(" + ")))
+        notes.append(_note(text, ends[0], log10(level), xanchor="left", yanchor="bottom"))
+    edges = sorted({0.0, *(end_m for _, end_m in spans.values()), *(stretch.start_m for stretch in lit)})
+    is_placed = [bool(portal["length_m"]) or edge < spans.get("exit", (end + 1,))[0] for edge in edges]
+    ticks = [f"{edge:,.0f}" if placed else "" for edge, placed in zip(edges, is_placed)]
+    highest = max(needed + [stretch.zone.capacity_cd_m2 for stretch in lit])
+    page.chart(
+        traces,
+        340,
+        width=_WIDTH,
+        annotations=notes,
+        xaxis=axis(drawn.title, range=[0, end], tickvals=[drawn.at(edge) for edge in edges], ticktext=ticks),
+        yaxis=axis(
+            "Road luminance, cd/m²",
+            type="log",
+            range=[log10(portal["night_cd_m2"] / 1.8), log10(2.5 * highest)],
+            tickvals=_LEVEL_TICKS,
+        ),
+    )
+
+
+def _note(text: str, x: float, y: float, **more: str) -> Figure:
+    return {"text": text, "x": x, "y": y, "showarrow": False, "font": {"size": 11}, **more}
+
+
+class _Drawn:
+    """Distances as drawn: a long interior is shortened, or it would leave no room for the rest."""
+
+    def __init__(self, spans: dict[str, tuple[float, float]]) -> None:
+        self._start_m, self._end_m = spans.get("interior", (0.0, 0.0))
+        length_m, most_m = self._end_m - self._start_m, 2 * spans["threshold"][1]
+        self._cut = 1 - most_m / length_m if length_m > most_m else 0.0
+        self.title = "Metres from the portal" + (" (the interior is drawn shortened)" if self._cut else "")
+
+    def at(self, distance_m: float) -> float:
+        return distance_m - self._cut * max(0.0, min(distance_m, self._end_m) - self._start_m)
