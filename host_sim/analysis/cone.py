@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from math import atan, degrees, radians, tan
 
 SCENES = ("hillside", "flat", "cutting", "urban")
-_EYE_M = 1.5
+EYE_M = 1.5
 _VERGE_M = 1.0  # paved, on each side
 _HEADWALL_SIDE_M, _HEADWALL_TOP_M = 3.0, 2.5
 _RAYS_ACROSS = 200
@@ -27,7 +27,7 @@ def _beyond_headwall(scene: str, height_m: float, mouth: Mouth) -> str:
 def _hit(scene: str, x_m: float, y_m: float, mouth: Mouth) -> str:
     """What a ray meets that would cross the portal's plane `x_m` from the middle and `y_m` above the road."""
     half_road_m = mouth.width_m / 2 + _VERGE_M
-    is_beside_road = abs(x_m) * (_EYE_M / (_EYE_M - y_m) if y_m < 0 else 1) > half_road_m
+    is_beside_road = abs(x_m) * (EYE_M / (EYE_M - y_m) if y_m < 0 else 1) > half_road_m
     # A cutting's sides rise at 60° from the verge.
     if scene == "cutting" and is_beside_road and y_m < min(mouth.height_m + 9, 1.73 * (abs(x_m) - half_road_m)):
         return "right side" if x_m > 0 else "left side"
@@ -51,6 +51,6 @@ def shares(scene: str, mouth: Mouth, distance_m: float) -> tuple[dict[str, float
                 part = _hit(scene, across * radius_m, y_m, mouth)
                 hits[part] += 1
                 if part == "sky":
-                    sky_heights_m.append(y_m - _EYE_M)
+                    sky_heights_m.append(y_m - EYE_M)
     sky_elevation = degrees(atan(sum(sky_heights_m) / len(sky_heights_m) / distance_m)) if sky_heights_m else 0.0
     return {part: count / hits.total() for part, count in hits.most_common()}, sky_elevation

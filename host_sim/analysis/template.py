@@ -18,7 +18,7 @@ _MAINTENANCE_FACTOR = 0.8
 _FREE_PINS = {"pico": 22, "pico2": 22, "esp32": 23, "esp32-s3": 21}
 _SECOND_TRANSITION_S = 5
 GUESSED_MARGIN = 1.3
-GUESSED_REMARK = "more light, as the scene is a guess; `portalux calibrate --write` sets it from measured L20"
+GUESSED_REMARK = "more light: 1.3 suits a guessed scene; `portalux calibrate --write` sets it from measured L20"
 
 
 @dataclass(frozen=True)

@@ -6,17 +6,19 @@ from typing import Annotated
 
 import typer
 
-from host_sim.cli import board, calibrate, commission, models, simulate, uf2
+from host_sim.cli import board, calibrate, commission, models, simulate, survey, uf2, verify
 from host_sim.errors import InputError
 from portalux import VERSION
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
     commission.init,
+    survey.survey,
     commission.resize,
     commission.check,
     simulate.simulate,
     calibrate.calibrate,
+    verify.verify,
     models.clearsky,
     models.compare,
     board.flash,

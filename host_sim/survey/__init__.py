@@ -1,0 +1,1 @@
+"""`portalux survey`: the scene from a photograph, and the terrain from a horizon file."""

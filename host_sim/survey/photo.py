@@ -1,0 +1,73 @@
+"""Writes the page for outlining: one file with the photograph, the script and the site's surfaces in it."""
+
+import json
+import warnings
+from base64 import b64encode
+from html import escape
+from io import BytesIO
+from pathlib import Path
+from string import Template
+
+from PIL import Image, ImageOps, UnidentifiedImageError
+
+from host_sim.analysis.cone import EYE_M
+from host_sim.analysis.template import MATERIALS
+from host_sim.errors import InputError
+from host_sim.survey import outlines, shares
+from portalux.hints import Site
+
+_HERE = Path(__file__).parent
+_LONGEST_SIDE = 4096  # of the copy in the page; outlines keep the photograph's own pixels
+
+
+def page(site: Site, site_name: str, photo: Path, mouth_height_m: float | None, distance_m: float | None) -> str:
+    jpeg, (width, height) = _upright(photo)
+    portal = site["portal"]
+    surfaces = {
+        outlines.key(one["name"]): {
+            "reflectance": one["reflectance"],
+            "tilt": one["tilt"],
+            "turn": round((one["azimuth"] - portal["heading"]) % 360, 1) if one["tilt"] else 180,
+        }
+        for one in site["surface"]
+    }
+    given = {
+        "format": outlines.FORMAT,
+        "photo": {"name": photo.name, "width": width, "height": height},
+        "siteFile": site_name,
+        "surfaces": surfaces,
+        "materials": MATERIALS,
+        "mouthHeightM": mouth_height_m,
+        "distanceM": distance_m,
+        "stoppingDistanceM": portal["stopping_distance_m"],
+        "eyeM": EYE_M,
+        "slivers": shares.SLIVERS,
+    }
+    return Template(_text("outlining.html")).substitute(
+        title=escape(site["name"]),
+        style=_text("outlining.css"),
+        photo=b64encode(jpeg).decode(),
+        given=json.dumps(given).replace("<", "\\u003c"),
+        script=_text("cone.js") + _text("outlining.js"),
+    )
+
+
+def _text(name: str) -> str:
+    return (_HERE / name).read_text(encoding="utf-8")
+
+
+def _upright(path: Path) -> tuple[bytes, tuple[int, int]]:
+    """A JPEG with no EXIF data, and the photograph's size once it is turned as that data says."""
+    try:
+        # Pillow warns of sizes that phones reach.
+        with warnings.catch_warnings(action="ignore"), Image.open(path) as opened:
+            image = ImageOps.exif_transpose(opened).convert("RGB")
+    except (UnidentifiedImageError, Image.DecompressionBombError):
+        raise InputError(f"{path}: is not a picture that can be read; export it as a JPEG or PNG") from None
+    except (OSError, ValueError, SyntaxError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"{path}: cannot be read ({reason}); check the path, or copy the picture again") from None
+    size, jpeg = image.size, BytesIO()
+    image.thumbnail((_LONGEST_SIDE, _LONGEST_SIDE))
+    image.save(jpeg, "JPEG", quality=88)
+    return jpeg.getvalue(), size
