@@ -41,6 +41,27 @@ def test_cloud_flag_at_any_latitude(latitude, model):
         assert not any(row["alarms"] for row in rows)
 
 
+def test_bright_overcast_over_snow_is_not_taken_for_sun():
+    def cloud(share, **snow):
+        return Run(at(2026, 2, 1, 11), snow=snow).go(60, lambda clear: share * clear)[0]["cloud"]
+
+    winter = {"from": "12-01", "to": "03-01"}
+    assert (cloud(0.73), cloud(0.73, **winter), cloud(1.0, **winter)) == (0, 1, 0)
+
+
+def test_haze_adds_light_by_koschmieders_law_and_leaves_the_l20_shown():
+    def row(sky_share, **model):
+        scene = {"portal": {"sky_share": sky_share}, "surface": [{"share": 0.7, "reflectance": 0.1}]}
+        run = Run(model=model, **scene)
+        return run.go(60, lambda clear: 0.1 * clear)[0]["l20"], run.status.safe_l20
+
+    (l20, dry), (shown, hazy) = row(0), row(0, haze_visibility_km=2)
+    horizon = (row(0.1)[0] - l20) / 0.1
+    assert shown == pytest.approx(l20)
+    assert hazy - dry == pytest.approx(0.14 * (horizon - l20), rel=0.05)  # 1 - exp(-3 × 100 m / 2 km)
+    assert row(0.3, haze_visibility_km=15) == pytest.approx(row(0.3))  # the allowance for open sky covers it
+
+
 @pytest.mark.parametrize("sensor", [{"tilt": 90, "azimuth": 0}, {"horizon": [80]}])
 def test_cloud_cannot_be_told_where_the_sun_does_not_reach_the_sensor(sensor):
     row = Run(lux=sensor).go(60, lambda clear: 2000)[0]

@@ -2,14 +2,16 @@
 
 from math import log
 
-from portalux.control.hypothesis_table import ELEVATIONS, ROUGHNESS, USUAL
+from portalux.control.hypothesis_table import ELEVATIONS, ROUGHNESS, SUNLESS_COUNT, USUAL
 from portalux.hints import const
 
 LEAST_ROUGHNESS = 0.004  # below this it is the sensor's noise that is being measured
 _LEAST_ODDS = const(0.04)  # steadiness is a hint, and never rules a kind out
+# Cloud sends back what snowy country reflects: 1 / (1 - 0.3 × 0.5), for 0.3 more albedo under cloud that returns half.
+_CLOUD_OVER_SNOW = const(1.18)
 
 
-def at_elevation(elevation: float) -> list[float]:
+def at_elevation(elevation: float, snow: bool = False) -> list[float]:
     """Six numbers a kind: how common it is; its level against the yardstick, and the spread of that level's
     logarithm; the share that comes straight from the sun, and its spread; and how the two are correlated."""
     elevation = min(max(elevation, ELEVATIONS[0]), ELEVATIONS[-1])
@@ -18,7 +20,11 @@ def at_elevation(elevation: float) -> list[float]:
         row += 1
     upper = 0.001 * (elevation - ELEVATIONS[row - 1]) / (ELEVATIONS[row] - ELEVATIONS[row - 1])
     lower = 0.001 - upper
-    return [lower * below + upper * above for below, above in zip(USUAL[row - 1], USUAL[row])]
+    usual = [lower * below + upper * above for below, above in zip(USUAL[row - 1], USUAL[row])]
+    if snow:
+        for kind in range(SUNLESS_COUNT):
+            usual[6 * kind + 1] *= _CLOUD_OVER_SNOW
+    return usual
 
 
 def odds(roughness: float | None) -> list[float]:

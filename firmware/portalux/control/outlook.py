@@ -79,7 +79,7 @@ class Outlook:
             lux_from_sun: tuple[float, ...] = (0.0,)
         else:
             lux_from_sun = (0.0, incidence) if clearance < _HORIZON_DOUBT_DEGREES else (incidence,)
-        usual, odds = hypotheses.at_elevation(sun.elevation), hypotheses.odds(self.roughness)
+        usual, odds = hypotheses.at_elevation(sun.elevation, snow), hypotheses.odds(self.roughness)
         for kind in range(len(odds)):
             yield
             self._add_cases(scene, kind, usual[6 * kind : 6 * kind + 6], odds[kind], from_sun, lux_from_sun)
