@@ -5,7 +5,6 @@ Its first line gives the format. The second is an index in JSON: for each path, 
 """
 
 import gc
-import io
 import json
 import sys
 from binascii import crc32
@@ -17,6 +16,7 @@ HEADER = b"portalux firmware 1\n"
 _FILE, _FOLDER = 0x8000, 0x4000
 # Code that is loaded among garbage ends up strewn over the whole heap, and leaves no room for a file's buffer.
 _COLLECT_EVERY = 4
+_PIECE_BYTES = 255  # late in the start, the heap may have no gap that holds a whole module
 _NO_SUCH_FILE, _DAMAGED = 2, 5
 
 
@@ -24,18 +24,17 @@ class Archive:
     """The part of MicroPython's filesystem protocol that `import` uses."""
 
     def __init__(self) -> None:
-        self._file = open(PATH, "rb")  # noqa: SIM115 (open for as long as it is mounted)
-        if self._file.readline() != HEADER:
-            raise OSError(_DAMAGED)
-        self._index = self._file.readline()  # searched as text: parsed, it would take three times the heap
-        self._start = self._file.tell()
+        with open(PATH, "rb") as file:
+            if file.readline() != HEADER:
+                raise OSError(_DAMAGED)
+            self._index = file.readline()  # searched as text: parsed, it would take three times the heap
+            self._start = file.tell()
         self._opened = 0
 
     def mount(self, read_only: bool, make: bool) -> None:
         pass
 
     def umount(self) -> None:
-        self._file.close()
         self._index = b""
 
     def stat(self, path: str) -> tuple[int, ...]:
@@ -51,16 +50,20 @@ class Archive:
         entry: list[int] = json.loads(self._index[start + len(key) : self._index.find(b"]", start) + 1].decode())
         return entry
 
-    def open(self, path: str, mode: str) -> io.BytesIO:
+    def open(self, path: str, mode: str) -> object:
+        """The archive itself, at the start of the module. The loader knows where that ends, and closes it."""
         self._opened += 1
         if self._opened % _COLLECT_EVERY == 0:
             gc.collect()
         offset, size, check = self._entry(path)
-        self._file.seek(self._start + offset)
-        data = self._file.read(size)
-        if crc32(data) & 0xFFFFFFFF != check:
+        file, found = open(PATH, "rb"), 0  # noqa: SIM115
+        file.seek(self._start + offset)
+        for done in range(0, size, _PIECE_BYTES):
+            found = crc32(file.read(min(_PIECE_BYTES, size - done)), found)
+        if found & 0xFFFFFFFF != check:
             raise OSError(_DAMAGED)
-        return io.BytesIO(data)
+        file.seek(self._start + offset)
+        return file
 
 
 def mount() -> None:
