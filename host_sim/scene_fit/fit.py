@@ -67,8 +67,8 @@ class _Problem:
     def brightnesses(self, values: list[float]) -> list[float]:
         return [typed * exp(value) for typed, value in zip(self.typed, values)]
 
-    def solve(self, parts: Parts, trial: list[Horizon]) -> solver.Solution:
-        model = partial(self._misses, parts.rows(trial), parts.snow_bounce(trial))
+    def solve(self, parts: Parts, trial: list[Horizon], terrain: Numbers) -> solver.Solution:
+        model = partial(self._misses, parts.rows(trial, terrain), parts.snow_bounce(trial, terrain))
         return solver.solve(model, self._weights, _READING_DOUBT, self._prior)
 
     def _misses(self, rows: list[Numbers], bounce: float, values: list[float]) -> tuple[list[float], solver.Matrix]:
@@ -92,19 +92,26 @@ def fit(site: Site, seen: list[Sighting]) -> SceneFit:
     bare = [one for one in seen if not one.snow]
     is_from_snow = len(bare) < max(FEWEST_READINGS, _ENOUGH_BARE * len(seen))
     problem = _Problem(site, seen if is_from_snow else bare)
-    parts = Parts(site, problem.seen)
-    trials = [(problem.solve(parts, trial), trial) for trial in horizons.candidates(site, problem.seen)]
+    parts, typed = Parts(site, problem.seen), problem.typed
+    trials = [(problem.solve(parts, trial, typed), trial) for trial in horizons.candidates(site, problem.seen)]
     typed_horizons = trials[0][1]
     found, chosen = min(trials, key=lambda one: one[0].cost + _HORIZON_EVIDENCE * (one[1] != typed_horizons))
-    # Snow can be made to explain light that is really a wall's, so what may be snow never darkens anything.
-    fitted = problem.brightnesses([max(0.0, value) for value in found.values] if is_from_snow else found.values)
-    scale = fmean(
-        log(solver.dot(fitted, after) / solver.dot(problem.typed, before))
-        for after, before in zip(parts.rows(chosen), parts.rows(typed_horizons))
-    )
+    as_typed = [solver.dot(typed, row) for row in parts.rows(typed_horizons, typed)]
+
+    def outcome(values: list[float], terrain: Numbers) -> tuple[list[float], float]:
+        # Snow can be made to explain light that is really a wall's, so what may be snow never darkens anything.
+        fitted = problem.brightnesses([max(0.0, value) for value in values] if is_from_snow else values)
+        rows = parts.rows(chosen, terrain)
+        return fitted, exp(fmean(log(solver.dot(fitted, row) / l20) for row, l20 in zip(rows, as_typed)))
+
+    # The terrain is as pale as the surfaces, so once more with those. A brighter whole goes into scene_scale.
+    fitted, scale = outcome(found.values, typed)
+    terrain = [one / max(1.0, scale) for one in fitted]
+    found = problem.solve(parts, chosen, terrain)
+    fitted, scale = outcome(found.values, terrain)
     covariance = [row[: len(fitted)] for row in found.covariance[: len(fitted)]]
     error = sorted(map(abs, found.misses))[len(found.misses) // 2]
-    return SceneFit(fitted[:-1], fitted[-1], chosen, covariance, exp(scale), error, problem.seen, is_from_snow)
+    return SceneFit(fitted[:-1], fitted[-1], chosen, covariance, scale, error, problem.seen, is_from_snow)
 
 
 def scale(log: Log, site: Site) -> tuple[float | None, int]:

@@ -16,7 +16,8 @@ from portalux.hints import Site
 _STEP_DEGREES = 15
 _AZIMUTHS = range(0, 360, _STEP_DEGREES)
 _SHARES_OF_THE_SENSORS = (0.5, 1.0, 1.4)
-_CUTTING_DEGREES = (15, 30)  # to either side of the road
+# For a sensor that stands clear: a cutting to either side of the road, or a bowl all round.
+_CUTTING_DEGREES, _BOWL_DEGREES = (15, 30), (10, 20)
 _LEVEL_DEGREES = 15
 _SURELY_HIDDEN = 0.9
 _LOWEST_WORTH_TRYING = 5  # degrees
@@ -47,6 +48,7 @@ def candidates(site: Site, sightings: list[Sighting]) -> Iterator[list[Horizon]]
     else:
         aside = [abs(sin(radians(azimuth - site["portal"]["heading"]))) for azimuth in _AZIMUTHS]
         shapes = [[height * share for share in aside] for height in _CUTTING_DEGREES]
+        shapes += [[float(height)] * len(aside) for height in _BOWL_DEGREES]
     possible = _lowest_by_direction(suns_of_a_year(site, 600))
     seen = _lowest_by_direction([one.sun for one in sightings if one.daylight.hidden < _SURELY_HIDDEN])
     for shape in shapes:

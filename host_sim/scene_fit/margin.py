@@ -47,7 +47,7 @@ def _are_alike(one: Sighting, other: Sighting) -> bool:
 def find(site: Site, found: SceneFit, points: list[Point]) -> Margin:
     """`site` is what `found` started from. `points` are from a run of the fitted site with no margin."""
     year, variances = sightings.of_a_year(site), []
-    for row in Parts(site, year).rows(found.horizons):
+    for row in Parts(site, year).rows(found.horizons, found.reflectances):
         parts = [part * gain for part, gain in zip(row, (*found.reflectances, found.sky_share))]
         variances.append(solver.dot(parts, [solver.dot(line, parts) for line in found.covariance]) / sum(parts) ** 2)
     seen_share = fmean(any(_are_alike(one, other) for other in found.sightings) for one in year)
