@@ -31,36 +31,49 @@ _WESTERN_LETTERS = set("°²³µ×·–—‘’“”€§±\xa0ßàáâãäå�
 class TextFile:
     path: Path
     encoding: str
+    label: str | None = None  # what to call it, where `path` is only an unpacked copy
+
+    @property
+    def name(self) -> str:
+        return self.label or str(self.path)
 
     @contextmanager
     def open(self) -> Iterator[TextIO]:
         """Lines end in a line feed, whatever the file has."""
-        with _binary(self.path) as stream:
+        with _binary(self.path, self.name) as stream:
             yield io.TextIOWrapper(stream, self.encoding, errors="replace")
 
 
 @contextmanager
-def _binary(path: Path) -> Iterator[BinaryIO]:
+def _binary(path: Path, name: str) -> Iterator[BinaryIO]:
     try:
         with path.open("rb") as file:
             is_packed = file.peek(2)[:2] == b"\x1f\x8b"
             yield cast(BinaryIO, gzip.GzipFile(fileobj=file)) if is_packed else file
     except (EOFError, zlib.error, gzip.BadGzipFile):
-        raise InputError(f"{path}: the gzip file is damaged or cut short; copy it again") from None
+        raise InputError(f"{name}: the gzip file is damaged or cut short; copy it again") from None
     except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}); check the path") from None
+        raise InputError(f"{name}: cannot be read ({error.strerror}); check the path") from None
 
 
-def survey(path: Path, max_bytes: int, max_lines: int) -> TextFile:
+def too_large(name: str, max_bytes: int) -> InputError:
+    return InputError(f"{name}: larger than the limit of {max_bytes // 10**6:,} MB; split it")
+
+
+def too_long(name: str, max_lines: int) -> InputError:
+    return InputError(f"{name}: more than the limit of {max_lines:,} lines; split it")
+
+
+def survey(path: Path, max_bytes: int, max_lines: int, label: str | None = None) -> TextFile:
     """One quick pass that finds the encoding, and refuses what is too large before any of it is parsed."""
-    too_large = InputError(f"{path}: larger than the limit of {max_bytes // 10**6:,} MB; split it")
+    name = label or str(path)
     if path.exists() and not path.is_file():
-        raise InputError(f"{path}: not an ordinary file; give the path of a file")
-    with _binary(path) as stream:
+        raise InputError(f"{name}: not an ordinary file; give the path of a file")
+    with _binary(path, name) as stream:
         if path.stat().st_size > max_bytes:
-            raise too_large
+            raise too_large(name, max_bytes)
         chunk = stream.read(_CHUNK_BYTES)
-        encoding = _marked_encoding(path, chunk)
+        encoding = _marked_encoding(name, chunk)
         utf8 = codecs.getincrementaldecoder("utf-8")()
         size = line_feeds = returns = 0
         while chunk:
@@ -68,32 +81,32 @@ def survey(path: Path, max_bytes: int, max_lines: int) -> TextFile:
             breaks = chunk.count(b"\n"), chunk.count(b"\r")
             line_feeds, returns = line_feeds + breaks[0], returns + breaks[1]
             if size > max_bytes:
-                raise too_large
+                raise too_large(name, max_bytes)
             if max(line_feeds, returns) > max_lines:
-                raise InputError(f"{path}: more than the limit of {max_lines:,} lines; split it")
+                raise too_long(name, max_lines)
             if len(chunk) == _CHUNK_BYTES and not any(breaks):
-                raise InputError(f"{path}: a line is longer than {_CHUNK_BYTES:,} bytes; is it the right file?")
+                raise InputError(f"{name}: a line is longer than {_CHUNK_BYTES:,} bytes; is it the right file?")
             if not encoding:
                 try:
                     utf8.decode(chunk)
                 except UnicodeDecodeError:
                     encoding = _code_page(chunk)
             chunk = stream.read(_CHUNK_BYTES)
-    return TextFile(path, encoding or "utf-8")
+    return TextFile(path, encoding or "utf-8", label)
 
 
-def _marked_encoding(path: Path, start: bytes) -> str | None:
+def _marked_encoding(name: str, start: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if start.startswith(mark):
             return encoding
     if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise InputError(f"{path}: this is a spreadsheet or an archive; save it as CSV")
+        raise InputError(f"{name}: this is a spreadsheet or an archive; save it as CSV")
     even, odd = start[0:400:2], start[1:400:2]
     for zeros, others, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
         if zeros.count(0) > len(zeros) / 2 and others.count(0) < len(others) / 10:
             return encoding
     if 0 in start[:400]:
-        raise InputError(f"{path}: this is not a text file; is it the right one?")
+        raise InputError(f"{name}: this is not a text file; is it the right one?")
     return None
 
 

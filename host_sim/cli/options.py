@@ -34,7 +34,9 @@ Decimal = Annotated[str | None, typer.Option(metavar="MARK", help="point or comm
 Stamps = Annotated[
     str | None, typer.Option(metavar="WHERE", help="For rows that are means: stamped at their start, middle or end.")
 ]
-Series = Annotated[str | None, typer.Option(metavar="NAME", help="The sensor to take, where a file has several.")]
+Series = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The sensor, sheet or zipped file, where there are several.")
+]
 Efficacy = Annotated[
     str, typer.Option(metavar="MODEL", help=f"Turns irradiance into lux: {', '.join(efficacy.MODELS)}.")
 ]
@@ -81,7 +83,7 @@ def read_log(
         columns or [],
         date_order and choice("--date-order", date_order, times.DATE_ORDERS),
         decimal and _MARKS[choice("--decimal", decimal, _MARKS)],
-        stamps and choice("--stamps", stamps, ("instant", "start", "middle", "end")),
+        stamps and choice("--stamps", stamps, table.STAMPS),
         series,
     )
     log = sources.read(path, options, warn)

@@ -4,34 +4,52 @@ import re
 from dataclasses import dataclass
 
 from host_sim.errors import InputError
+from host_sim.logs import units
 
-LUX_UNITS = {"lx": 1.0, "lux": 1.0, "klx": 1e3, "klux": 1e3, "kilolux": 1e3, "fc": 10.7639, "lm/m2": 1.0}
-_LUMINANCE = {"cd/m2": 1.0, "kcd/m2": 1e3, "nit": 1.0, "nits": 1.0}
-_IRRADIANCE = {"w/m2": 1.0, "kw/m2": 1e3}
-_DEGREES = {"deg": 1.0, "degrees": 1.0, "°": 1.0}
+LUX_UNITS = units.ILLUMINANCE
+_ILLUMINANCE_NAMES = ("illuminance", "beleuchtungsstärke", "éclairement", "iluminancia", "illuminamento")
 # For each role: the names that it goes by, and its units.
 ROLES: dict[str, tuple[tuple[str, ...], dict[str, float]]] = {
-    "lux": (
-        ("lux", "lx", "klx", "illuminance", "light", "light level", "beleuchtungsstärke", "éclairement"),
-        LUX_UNITS,
-    ),
-    "l20": (("l20",), _LUMINANCE),
+    "lux": (("lux", "lx", "klx", "light", "light level", *_ILLUMINANCE_NAMES), LUX_UNITS),
+    "l20": (("l20",), units.LUMINANCE),
     "saturated": (("saturated",), {}),
-    "ghi": (("ghi", "global", "global horizontal", "global horizontal irradiance", "irradiance"), _IRRADIANCE),
-    "dni": (("dni", "direct normal", "direct normal irradiance"), _IRRADIANCE),
-    "dhi": (("dhi", "diffuse", "diffuse horizontal", "diffuse horizontal irradiance"), _IRRADIANCE),
+    "ghi": (("ghi", "global", "global horizontal", "global horizontal irradiance", "irradiance"), units.IRRADIANCE),
+    "dni": (("dni", "direct normal", "direct normal irradiance"), units.IRRADIANCE),
+    "dhi": (("dhi", "diffuse", "diffuse horizontal", "diffuse horizontal irradiance"), units.IRRADIANCE),
     "albedo": (("albedo",), {}),
-    "luminance": (("luminance",), _LUMINANCE),
-    "azimuth": (("azimuth",), _DEGREES),
-    "elevation": (("elevation",), _DEGREES),
-    "speed": (("speed", "posted speed", "speed limit"), {"kmh": 1.0}),
+    "luminance": (("luminance",), units.LUMINANCE),
+    "azimuth": (("azimuth",), units.ANGLE),
+    "elevation": (("elevation",), units.ANGLE),
+    "speed": (("speed", "posted speed", "speed limit"), units.SPEED),
     "traffic_class": (("traffic class", "class"), {}),
     "generator": (("generator",), {}),
 }
 MAIN_ROLES = ("lux", "ghi", "dni", "luminance")
+# Other things go by these names, such as the wind's speed. Their values tell them apart.
+VAGUE_NAMES = {"speed": range(10, 161), "class": range(1, 5), "generator": range(2)}
 PLANE = re.compile(r"gti_(\d+)(n|ne|e|se|s|sw|w|nw|_\d+)")  # irradiance on a plane: its tilt, and where it faces
-_FILLERS = ("in", "avg", "mean", "average", "value", "reading", "measured", "sensor", "smp")
-_UNIT = re.compile(r"(?<![a-z0-9])(k?(?:w|cd)|lm)[ _/]*m(?:\^?-?2|²|⁻²)")
+
+_MEANS = ("avg", "mean", "average", "mittel", "mittelwert", "moyenne", "promedio")
+_FILLERS = ("in", "value", "reading", "measured", "sensor", "smp", *_MEANS)
+_ABBREVIATIONS = {"ghi", "dni", "dhi", "dif"}
+_PVGIS_NAMES = {"g(h)": "ghi", "gb(n)": "dni", "gd(h)": "dhi", "g(i)": "gti", "gb(i)": "gti", "gd(i)": "gti"}
+_BRACKETS = re.compile(r"[(\[（]([^)\]）]*)[)\]）]?")
+_SERIAL = re.compile(r"[^,]*(?:s/n|\bsn\b|seri[ae]|lbl:|#)[^,]*|^(?!10+$)\d{5,}$", re.I)
+_MULTIPLIER = re.compile(
+    r"(?<![a-z])[x×] ?\d|\d ?[x×](?![a-z])|(?<!\*)\* ?\d|/ ?10|10\^|(?<![\w.])(?:10+|0[.,]\d+) ?(?:k?lu?x|fc|k?w|cd)",
+    re.I,
+)
+# In the right unit, but not the light that falls on the sensor.
+_OTHER_MEASURE = re.compile(
+    r"(?:max|min)(?:imum)?|s(?:t?d|tdev)|tot|sum|accumulated|raw|clear(?:sky)?|setpoint|threshold|melanopic|uv[ab]?|ir"
+)
+# What marks the irradiance's parts in any language, and what marks one that is none of them.
+_PARTS = (
+    ("", re.compile(r"\b(?:poa|gti|tilt|inclin|plane|net|long|lw|refl|up|extra|etr|terrestrial|par\b|flux)")),
+    ("dhi", re.compile(r"\b(?:dhi|dif\b|diff?us)")),
+    ("dni", re.compile(r"\bdni|\b(?:dire[ck]t|dirett|beam).*normal|normal.*\bdire[ck]?t")),
+    ("", re.compile(r"\b(?:dire[ck]?t|beam)")),
+)
 
 
 @dataclass(frozen=True)
@@ -39,47 +57,77 @@ class Column:
     index: int
     heading: str
     scale: float
+    unit: str | None = None  # None where the heading gives none
+    doubt: str | None = None  # about how it was taken, for a warning
+
+    def is_mean(self) -> bool:
+        return any(word in _MEANS for word in units.words(self.heading))
 
 
 def _words(text: str) -> list[str]:
-    text = re.sub(r"foot.?candles?|lu?m/ft[2²]", "fc", _UNIT.sub(r"\1/m2", text.casefold()))
-    words = re.findall(r"[^\W_]+(?:/m2)?|[°%]", text)
-    return [word for word in words if word not in _FILLERS]
+    return [word for word in units.words(text) if word not in _FILLERS]
 
 
-def _bracketed(heading: str) -> list[str]:
-    return _words(" ".join(re.findall(r"[(\[]([^)\]]*)", heading)))
+class _Heading:
+    def __init__(self, text: str) -> None:
+        if name := _PVGIS_NAMES.get(text.casefold()):
+            text = f"{name} (W/m2)"
+        self.text = _BRACKETS.sub(lambda found: f"({_SERIAL.sub('', found[1])})", text)
+        self.words = _words(self.text)
+        self.name = _words(self.text.partition("(")[0])
+        self.brackets = [words for note in _BRACKETS.findall(self.text) if (words := _words(note))]
+        self.is_other_measure = any(map(_OTHER_MEASURE.fullmatch, self.words))
+
+    def states(self, known: dict[str, float]) -> bool:
+        """Whether one of these units ends some part of it, but for a sensor's number."""
+        parts = [_words(part) for part in re.split(r"[(),;]", self.text)]
+        parts = [[word for word in part if word in known or not re.search(r"\d", word)] for part in parts]
+        return any(part[-1] in known for part in parts if part)
+
+    def has_role(self, role: str) -> bool:
+        names, known = ROLES[role]
+        if self.is_other_measure or (self.states(units.OF_LIGHT) and not self.states(known)):
+            return False  # "Global (klx)" is not irradiance
+        return " ".join(self.name) in names or (" ".join(self.name[:-1]) in names and self.name[-1] in known)
+
+    def role_by_unit(self) -> str | None:
+        if self.is_other_measure or PLANE.match(self.text.casefold()):
+            return None
+        if self.states(units.IRRADIANCE):
+            return next((role for role, marks in _PARTS if marks.search(" ".join(self.words))), "ghi")
+        return "lux" if self.states(LUX_UNITS) else None
+
+    def has_unknown_unit(self, known: dict[str, float]) -> bool:
+        """A note in brackets may be a unit that changes the scale, unless the unit stands beside it."""
+        notes = [words for words in self.brackets if not set(words) <= known.keys() | _ABBREVIATIONS]
+        has_unit = any(set(words) <= known.keys() for words in self.brackets)
+        has_unit = has_unit or (len(self.name) > 1 and self.name[-1] in known)
+        return bool(_MULTIPLIER.search(self.text) or (notes and not has_unit))
 
 
-def _has_role(heading: str, role: str) -> bool:
-    names, units = ROLES[role]
-    if role != "lux" and set(_bracketed(heading)) & set(LUX_UNITS):
-        return False  # "Global (klx)" is not irradiance
-    words = _words(re.sub(r"[(\[].*", "", heading))
-    return " ".join(words) in names or (len(words) > 1 and " ".join(words[:-1]) in names and words[-1] in units)
-
-
-def _column(index: int, heading: str, units: dict[str, float], is_chosen: bool) -> Column:
-    bracketed = _bracketed(heading)
-    # A note in brackets may be a unit that changes the scale. Only the user can say that it is not.
-    if units and not is_chosen and not all(word in units for word in bracketed):
-        raise InputError(
-            f"the unit of column {heading!r} is not one of {', '.join(units)}; "
-            f"convert it, or take it as {next(iter(units))} with --column"
-        )
-    if units is LUX_UNITS and set(_words(heading)) & set(_IRRADIANCE):
-        raise InputError(f"column {heading!r} is irradiance, not lux; pick it with --column ghi=NAME")
-    named = [units[word] for word in _words(heading) if word in units]
-    return Column(index, heading, named[-1] if named else 1.0)
+def _column(index: int, text: str, known: dict[str, float], is_chosen: bool) -> Column:
+    heading, doubt = _Heading(text), None
+    if known is LUX_UNITS and set(heading.words) & set(units.IRRADIANCE):
+        raise InputError(f"column {text!r} is irradiance, not lux; pick it with --column ghi=NAME")
+    unit = next((word for word in reversed(heading.words) if word in known), None)
+    if known and heading.has_unknown_unit(known):
+        doubt = f"the unit of column {text!r} is not one of {units.examples(known)}"
+        taken = units.shown(unit or next(iter(known)))
+        if not is_chosen:
+            raise InputError(f"{doubt}; convert it, or take it as {taken} with --column")
+        doubt = f"{doubt}; its numbers are taken as {taken}"
+    return Column(index, text, known[unit] if unit else 1.0, unit, doubt)
 
 
 def choices(options: list[str]) -> dict[str, str]:
     """Each `--column` is a heading, for the lux, or ROLE=HEADING."""
-    chosen = {}
+    chosen: dict[str, str] = {}
     for option in options:
         role, _, heading = option.partition("=")
-        is_role = bool(heading) and role.lower() in (*ROLES, "time")
-        chosen[role.lower() if is_role else "lux"] = (heading if is_role else option).strip().casefold()
+        if not heading or (role := role.strip().lower()) not in (*ROLES, "time"):
+            role, heading = "lux", option
+        if chosen.setdefault(role, heading.strip().casefold()) != heading.strip().casefold():
+            raise InputError(f"--column names two columns for the {role}, {chosen[role]} and {heading}; give one")
     return chosen
 
 
@@ -87,35 +135,50 @@ def is_named(heading: str, name: str) -> bool:
     return name in (heading.casefold(), re.sub(r"\s*[(\[].*", "", heading).casefold())
 
 
+def says_lux(name: str) -> bool:
+    """Of a sensor's name, such as sensor.roof_illuminance."""
+    heading = _Heading(name)
+    last = [word for word in heading.words if not word.isdigit()][-1:]
+    return heading.role_by_unit() == "lux" or (not heading.is_other_measure and bool({*last} & {*_ILLUMINANCE_NAMES}))
+
+
 def assign(headings: list[str], chosen: dict[str, str]) -> dict[str, Column]:
     """The column for each role that the headings offer. Raises InputError where that is not clear."""
-    found = {}
-    for role, (_, units) in ROLES.items():
+    free = {
+        at: _Heading(text)
+        for at, text in enumerate(headings)
+        if text and not any(is_named(text, name) for name in chosen.values())
+    }
+    found: dict[str, Column] = {}
+    for role, (_, known) in ROLES.items():
         if role in chosen:
             places = [at for at, heading in enumerate(headings) if is_named(heading, chosen[role])]
             places = [at for at in places if headings[at].casefold() == chosen[role]] or places
             if not places:
                 raise InputError(f"--column {chosen[role]}: no such column among {shown(headings)}")
+        elif role == "lux" and "ghi" in chosen:
+            continue
         else:
-            free = [at for at, text in enumerate(headings) if not any(is_named(text, name) for name in chosen.values())]
-            places = [at for at in free if _has_role(headings[at], role)]
-            if role == "lux" and not places:
-                places = [at for at in free if set(_bracketed(headings[at])) & set(LUX_UNITS)]
+            places = [at for at, heading in free.items() if heading.has_role(role)]
+            if role in ("speed", "traffic_class", "generator"):
+                places = [at for at in places if not free[at].has_unknown_unit(known)]
+                places = [at for at in places if headings[at].casefold() not in VAGUE_NAMES] or places
+            elif not places and "lux" not in found:
+                places = [at for at, heading in free.items() if heading.role_by_unit() == role]
+                places = [at for at in places if "global" in headings[at].casefold()] or places
         if len(places) > 1:
             rivals = shown([headings[at] for at in places])
             raise InputError(f"the columns {rivals} could each be the {role}; pick one with --column {role}=NAME")
         if places:
-            found[role] = _column(places[0], headings[places[0]], units, role in chosen)
-    if "ghi" in chosen and "lux" not in chosen:
-        found.pop("lux", None)
+            found[role] = _column(places[0], headings[places[0]], known, role in chosen)
     if {"clear_lux", "mode", "alarms"} <= set(headings) and "l20" not in chosen:
         found.pop("l20", None)  # the simulator's own CSV, where it is an estimate and no meter
-    for at, heading in enumerate(headings):
-        if plane := PLANE.match(heading.casefold()):
-            found[plane[0]] = _column(at, heading, _IRRADIANCE, False)
+    for at, text in enumerate(headings):
+        if plane := PLANE.match(text.casefold()):
+            found[plane[0]] = _column(at, text, units.IRRADIANCE, False)
     return found
 
 
 def shown(headings: list[str]) -> str:
-    names = [repr(heading[:30]) for heading in headings if heading]
+    names = [repr(heading[:70]) for heading in headings if heading]
     return ", ".join(names[:20]) + (", ..." if len(names) > 20 else "")

@@ -3,8 +3,9 @@
 from array import array
 from bisect import bisect_left
 from dataclasses import dataclass, field
-from itertools import islice, pairwise
+from itertools import compress, count, islice
 from math import isnan, nan
+from operator import sub
 from statistics import median_low
 
 from portalux import utc
@@ -13,6 +14,16 @@ MISSING = nan
 MAX_BYTES = 1_000_000_000
 MAX_ROWS = 12_000_000
 _SHORTEST_GAP_S = 3600
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def duration(seconds: int) -> str:
+    if seconds < 3600:
+        return f"{seconds} s" if seconds < 60 else f"{round(seconds / 60, 1):g} min"
+    return f"{round(seconds / 3600, 1):,g} h"
 
 
 @dataclass
@@ -25,15 +36,15 @@ class Log:
     notes: list[str] = field(default_factory=list)
     place: tuple[float, float] | None = None  # latitude and longitude, where the file gives them
     mean_s: int = 0  # each row is a mean over this long, centred on its time; 0 where rows are instants
-    has_spot_l20: bool = False  # `l20` is a few readings by hand, and no fitted meter
+    _hole_notes: list[str] | None = field(default=None, init=False, repr=False, compare=False)
 
     def column(self, name: str) -> "array[float]":
         return self.columns.setdefault(name, array("f"))
 
     def interval_s(self) -> int:
         """The usual time between rows."""
-        stride = max(1, len(self.times) // 2000)
-        steps = [later - earlier for earlier, later in islice(pairwise(self.times), 0, None, stride)]
+        times = self.times
+        steps = [times[at + 1] - times[at] for at in range(0, len(times) - 1, max(1, len(times) // 2000))]
         return max(1, median_low(steps)) if steps else 60
 
     def longest_hold_s(self) -> int:
@@ -46,8 +57,30 @@ class Log:
         for values in self.columns.values():
             del values[end:], values[:start]
 
+    def select(self, is_kept: list[bool]) -> None:
+        self.times = array("q", compress(self.times, is_kept))
+        self.columns = {name: array("f", compress(values, is_kept)) for name, values in self.columns.items()}
+
     def crop(self, from_s: int, until_s: int) -> None:
         self.keep(bisect_left(self.times, from_s), bisect_left(self.times, until_s))
+        if self._hole_notes is not None:
+            self.note_holes()
+
+    def note_holes(self) -> None:
+        """Say how much time has no rows, and how many rows have no reading, in place of what was said before."""
+        self.notes[:] = [note for note in self.notes if note not in (self._hole_notes or ())]
+        self._hole_notes, times, longest_s = [], self.times, self.longest_hold_s()
+        is_gap = map(longest_s.__lt__, map(sub, islice(times, 1, None), times))
+        if gaps := [(times[at + 1] - times[at], times[at]) for at in compress(count(), is_gap)]:
+            length_s, start_s = max(gaps)
+            self._hole_notes.append(
+                f"Skipped: {duration(sum(gap[0] for gap in gaps))} with no rows, in {counted(len(gaps), 'gap')}; "
+                f"the longest is from {utc.to_text(start_s)} to {utc.to_text(start_s + length_s)}."
+            )
+        role = "lux" if "lux" in self.columns else "ghi"
+        if missing := sum(map(isnan, self.columns.get(role, ()))):
+            self._hole_notes.append(f"No reading of {role} in {missing:,} of {counted(len(times), 'row')}.")
+        self.notes += self._hole_notes
 
     def days(self) -> str:
         """The first and the last, for a message."""

@@ -11,24 +11,11 @@ import pytest
 
 from host_sim import text_file
 from host_sim.errors import InputError
-from host_sim.logs import sources, table, times
 from tests.support import at, read_csv, write_site
 
 TIMES = [at(2023, 9, 17, 10), at(2023, 9, 17, 10, 1), at(2023, 9, 17, 13, 2)]
 LUX = [52000.5, 1234.0, 0.25]
 CLEAN = "time,lux\n2023-09-17T10:00:00Z,52000.5\n2023-09-17T10:01:00Z,1234\n2023-09-17T13:02:00Z,0.25\n"
-
-
-@pytest.fixture
-def read(tmp_path):
-    def reader(content, zone=None, **options):
-        (tmp_path / "log.csv").write_bytes(content if isinstance(content, bytes) else content.encode())
-        return sources.read(
-            tmp_path / "log.csv", table.Options(zone and times.zone_named(zone), **options), reader.warnings.append
-        )
-
-    reader.warnings = []
-    return reader
 
 
 def rows(heading, *stamps, numbers=("52000.5", "1234", "0.25"), delimiter=","):
@@ -111,9 +98,9 @@ def test_markers_for_missing_values(read, marker):
         (CLEAN.replace("lux", "lux (x100)"), ("unit", "--column")),
         (CLEAN.replace("lux", "GHI (Wh/m2)"), ("unit",)),
         (rows("time,lux,note", *ISO, numbers=('1,"wiped', "2", "3")), ("line 2", "quote")),
-        ("Date (UTC),Hour,Lux\n2023-09-17,10,5\n2023-09-17,11,6", ("no time of day",)),
+        ("Date (UTC),Row,Lux\n2023-09-17,10,5\n2023-09-17,11,6", ("no time of day",)),
         (rows("time,light\nUTC,mV", *ISO), ("unit",)),
-        (rows("time,Solar Rad (W/m2)", *ISO), ("ghi=NAME",)),
+        (rows("time,Solar Rad", *ISO), ("ghi=NAME",)),
         ("Time (UTC+5.5),lux\n2023-09-17 10:00,5", ("UTC+5.5", "--timezone")),
         ("time,lux\n", ("no table",)),
         (b"PK\x03\x04....", ("save it as CSV",)),

@@ -1,0 +1,132 @@
+"""Turns a table's rows into a log's numbers, and keeps count of what it passed over."""
+
+from dataclasses import dataclass
+from itertools import compress, count, islice, pairwise
+from operator import ge, itemgetter
+
+from host_sim.errors import InputError
+from host_sim.logs import cells, columns, numbers, rows, times, units
+from host_sim.logs.layout import Layout
+from host_sim.logs.log import MISSING, Log
+
+_MOST_LINES_KEPT = 1000
+
+
+@dataclass
+class Tally:
+    count: int = 0
+    line: int = 0  # of the first
+
+    def add(self, line: int) -> None:
+        self.count, self.line = self.count + 1, self.line or line
+
+
+class RowReader:
+    def __init__(self, log: Log, table: Layout, clock: times.TimeReader, mark: str, titles: list[str]) -> None:
+        self.log, self.clock, self._table, self._mark = log, clock, table, mark
+        self._titles = {_tidied(cells.split(line, table.delimiter)) for line in titles}
+        self.untimed, self.remarks, self.events = Tally(), Tally(), Tally()
+        self.backward_lines: list[int] = []  # the first few at which the time fails to go on
+        self.is_sorted, self.steps_back = True, 0
+        self.earliest = (times.LAST_S + 1, 0)  # a time, and its line
+        self.first_cell = ""
+        self.units_met: dict[str, set[str]] = {role: set() for role in table.columns}
+        self.doubts: list[str] = []
+        # Loggers that write their serial numbers in the headings give an event, such as a button's press, its own row.
+        self._event_indices = [at for at, heading in enumerate(table.headings) if "s/n" in heading.casefold()]
+
+    def read(self, numbered: rows.Numbered) -> None:
+        table, log, mark = self._table, self.log, self._mark
+        time_cell = itemgetter(table.time_index) if table.time.is_one_cell() else table.time.cell
+        read_time, parse, add_time, width = self.clock.read, numbers.parse, log.times.append, table.width
+        targets = [(role, one.index, one.scale, log.column(role).append) for role, one in table.columns.items()]
+        main, has_events, last_s = table.main_role(), bool(self._event_indices), times.LAST_S + 1
+        for line, row in numbered:
+            if has_events and self._is_event(row):
+                self.events.add(line)
+                continue
+            try:
+                moment_s = read_time(time_cell(row))
+            except times.TimeError as error:
+                self._pass_over(line, row, error)
+                continue
+            if len(row) > width and any(map(str.strip, row[width:])):
+                raise InputError(f"line {line}: more cells than headings; with decimal commas, separate by semicolons")
+            for role, index, scale, append in targets:
+                cell = row[index]
+                try:
+                    append(parse(cell, mark) * scale if cell else MISSING)
+                except ValueError:
+                    append(self._with_unit(line, role, cell))
+            if table.unit_index is not None:
+                self._apply_unit(line, main, row[table.unit_index])
+            if moment_s <= last_s:
+                self._note_step_back(line, row, moment_s, last_s)
+            add_time(moment_s)
+            last_s = moment_s
+
+    def overlaps(self) -> bool:
+        """Whether some of the rows cover a time that others cover too, as those of two sensors do."""
+        if not self.steps_back:
+            return False
+        times = self.log.times
+        starts = [0, *compress(count(1), map(ge, times, islice(times, 1, None))), len(times)]
+        spans = sorted((times[start], times[end - 1]) for start, end in pairwise(starts))
+        return any(later[0] <= earlier[1] for earlier, later in pairwise(spans))
+
+    def _note_step_back(self, line: int, row: list[str], moment_s: int, last_s: int) -> None:
+        self.earliest = min(self.earliest, (moment_s, line))
+        if not self.log.times:
+            self.first_cell = self._table.time_cell(row).strip()
+            return
+        self.is_sorted = self.is_sorted and moment_s == last_s
+        self.steps_back += 1
+        if len(self.backward_lines) < _MOST_LINES_KEPT:
+            self.backward_lines.append(line)
+
+    def _has_values(self, row: list[str]) -> bool:
+        return any(row[column.index].strip() for column in self._table.columns.values())
+
+    def _is_event(self, row: list[str]) -> bool:
+        return not self._has_values(row) and any(row[at].strip()[:1].isalpha() for at in self._event_indices)
+
+    def _pass_over(self, line: int, row: list[str], error: times.TimeError) -> None:
+        """A row whose time cannot be read is left out if that loses no reading that had one. Raises InputError."""
+        table, cell = self._table, self._table.time_cell(row).strip()
+        filled = _tidied(row)
+        if filled in self._titles:
+            return  # the headings again, where files were joined
+        if len(filled) == 1 and rows.HAS_TIME.search(filled[0]) and any(one in filled[0] for one in cells.SEPARATORS):
+            raise InputError(f"line {line}: {row[0][:60]!r} is not separated as the headings are; use one separator")
+        if not cell and any(map(numbers.looks_like_one, filled)):
+            self.untimed.add(line)
+        elif not self._has_values(row) and not cell[:1].isdigit():
+            self.remarks.add(line)
+        elif filled and cell.casefold() == table.time_cell(table.headings).strip().casefold():
+            raise InputError(f"line {line}: the headings change to {columns.shown(row)}; split the file there")
+        else:
+            raise InputError(f"line {line}: {cell[:40]!r} {error}")
+
+    def _scale(self, line: int, role: str, text: str) -> float:
+        known, unit = columns.ROLES[role][1] if role in columns.ROLES else units.IRRADIANCE, units.named(text)
+        if unit is None or unit not in known:
+            raise InputError(f"line {line}: the unit {text.strip()[:20]!r} is not one of {units.examples(known)}")
+        self.units_met[role].add(unit)
+        return known[unit]
+
+    def _with_unit(self, line: int, role: str, cell: str) -> float:
+        number, unit = units.split_off(cell)
+        try:
+            return numbers.parse(number, self._mark) * self._scale(line, role, unit or "")
+        except ValueError:
+            heading = self._table.columns[role].heading
+            raise InputError(f"line {line}: {cell[:40]!r} under {heading} is not a number; mend or empty it") from None
+
+    def _apply_unit(self, line: int, role: str, unit: str) -> None:
+        values = self.log.columns[role]
+        if values[-1] == values[-1]:
+            values[-1] *= self._scale(line, role, unit) / self._table.columns[role].scale
+
+
+def _tidied(row: list[str]) -> tuple[str, ...]:
+    return tuple(text for cell in row if (text := cell.strip(" \t\xa0\ufeff'\"").casefold()))
