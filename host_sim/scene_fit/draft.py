@@ -13,7 +13,7 @@ class Draft:
     def __init__(self, path: Path) -> None:
         self._path = path
         self._document = site_edit.load(path)
-        self._original = self.site()
+        self.original = self.site()
         self._changes: dict[tuple[str, int | None], dict[str, Value]] = {}
 
     def site(self) -> Site:
@@ -27,7 +27,7 @@ class Draft:
             self._changes.setdefault((name, index), {})[key] = value
 
     def _before(self, name: str, key: str, index: int | None) -> object:
-        section = self._original[name]  # type: ignore[literal-required]
+        section = self.original[name]  # type: ignore[literal-required]
         value = (section if index is None else section[index])[key]
         return list(value) if isinstance(value, tuple) else value
 
@@ -41,7 +41,7 @@ class Draft:
                 if value != before:
                     was = f"  # was {before:g}" if isinstance(before, int | float) else ""
                     changed.append(f"{key} = {tomlkit.item(value).as_string()}{was}")
-            title = f"[{name}]" if index is None else f"[[{name}]]  # {self._original['surface'][index]['name']}"
+            title = f"[{name}]" if index is None else f"[[{name}]]  # {self.original['surface'][index]['name']}"
             lines += [title, *changed] if changed else []
         return lines
 

@@ -20,6 +20,7 @@ _SHARES_OF_THE_SENSORS = (0.5, 1.0, 1.4)
 _CUTTING_DEGREES, _BOWL_DEGREES = (15, 30), (10, 20)
 _LEVEL_DEGREES = 15
 _SURELY_HIDDEN = 0.9
+_HALF_SHADOW_DEGREES = 3  # a surface begins to darken this far above its horizon
 _LOWEST_WORTH_TRYING = 5  # degrees
 _HIGHEST = 80
 
@@ -49,7 +50,7 @@ def candidates(site: Site, sightings: list[Sighting]) -> Iterator[list[Horizon]]
         aside = [abs(sin(radians(azimuth - site["portal"]["heading"]))) for azimuth in _AZIMUTHS]
         shapes = [[height * share for share in aside] for height in _CUTTING_DEGREES]
         shapes += [[float(height)] * len(aside) for height in _BOWL_DEGREES]
-    possible = _lowest_by_direction(suns_of_a_year(site, 600))
+    possible = [lowest - _HALF_SHADOW_DEGREES for lowest in _lowest_by_direction(suns_of_a_year(site, 600))]
     seen = _lowest_by_direction([one.sun for one in sightings if one.daylight.hidden < _SURELY_HIDDEN])
     for shape in shapes:
         shown = [0.0 if ever < height <= logged else height for height, ever, logged in zip(shape, possible, seen)]

@@ -51,7 +51,7 @@ def learn(log: Log, draft: Draft, is_sensor_in_doubt: bool = False) -> Lesson:
         f" the fit misses half of them by less than {exp(found.error) - 1:.0%}",
         f"Margin     {value:.2f}: this log needs {allowed.unexplained:.2f}, times {allowed.unseen:.2f} for the unseen;"
         f" it saw {allowed.seen_share:.0%} of a year's suns and skies",
-        *_cautions(site, found, allowed, value),
+        *_cautions(draft.original, site, found, allowed, value),
     ]
     return Lesson(count, site["model"]["scene_scale"] * found.scale, value, lines)
 
@@ -82,12 +82,13 @@ def _put_scene(draft: Draft, site: Site, found: SceneFit) -> None:
         draft.put("surface", "horizon", list(horizon), index)
 
 
-def _cautions(site: Site, found: SceneFit, allowed: margin.Margin, value: float) -> list[str]:
+def _cautions(original: Site, site: Site, found: SceneFit, allowed: margin.Margin, value: float) -> list[str]:
     cautions = []
-    light = found.scale * value / site["model"]["scene_margin"]
-    if min(light, found.scale) < _NOTICEABLY_DIMMER:
+    estimate = found.scale * site["lux"]["calibration"] / original["lux"]["calibration"]
+    light = estimate * value / original["model"]["scene_margin"]
+    if min(light, estimate) < _NOTICEABLY_DIMMER:
         cautions.append(
-            f"These changes make the estimate {found.scale:.0%} and the light about {light:.0%} of what they were."
+            f"These changes make the estimate {estimate:.0%} and the light about {light:.0%} of what they were."
             " A dirty or badly aimed meter would look the same: be sure of it."
         )
     if found.is_from_snow:
