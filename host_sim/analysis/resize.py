@@ -6,6 +6,7 @@ from math import ceil
 
 import tomlkit
 from tomlkit import TOMLDocument
+from tomlkit.items import Item
 
 from host_sim import site_edit, site_file
 from host_sim.analysis import year
@@ -34,13 +35,18 @@ def resize(document: TOMLDocument, site: Site, design_year: year.Year, snow: boo
     basis = f"cd/m2: modelled as reached for {DESIGN_HOURS} hours of {design_year.name}{', under snow' * snow}"
     _renew(section, "design_l20", _LEVEL_REMARK, basis)
     stopping = f"which gives a stopping distance of {portal['stopping_distance_m']:.0f} m"
-    _renew(section, "speed_kmh", _STOPPING_REMARK, stopping)
+    if _renew(section, "speed_kmh", _STOPPING_REMARK, stopping):
+        changes.append(f"stopping distance: now {portal['stopping_distance_m']:.0f} m, so survey the cone from there")
     return [*changes, *_outputs(document, site_file.parse(tomlkit.dumps(document), "the resized site").site)]
 
 
-def _renew(section: site_edit.Section, key: str, ours: re.Pattern[str], remark: str) -> None:
-    trivia = section.item(key).trivia
-    trivia.comment = ours.sub(lambda _: remark, trivia.comment)
+def _renew(section: site_edit.Section, key: str, ours: re.Pattern[str], remark: str) -> bool:
+    """Returns whether the comment changed."""
+    item = section.item(key)
+    assert isinstance(item, Item)
+    trivia = item.trivia
+    old, trivia.comment = trivia.comment, ours.sub(lambda _: remark, trivia.comment)
+    return old != trivia.comment
 
 
 def _outputs(document: TOMLDocument, site: Site) -> Iterator[str]:

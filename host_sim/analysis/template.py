@@ -43,8 +43,8 @@ def site_text(portal: Description) -> str:
     """The design level comes from modelling a first draft through a year."""
     scene = _scene(portal)
     draft = site_file.parse(_head(portal, 4000) + scene + _output("draft", "threshold", 0, 1), "the options").site
-    design_l20 = year.design_l20(year.design_level([sample.cloudless_l20 for sample in year.samples(draft)]))
-    draft["portal"]["design_l20"] = design_l20
+    level = year.design_level([sample.l20 for sample in year.samples(draft)], year.HOURS_A_SAMPLE)
+    draft["portal"]["design_l20"] = design_l20 = year.design_l20(level)
     return _head(portal, design_l20) + scene + _sensors(portal) + _outputs(draft["portal"])
 
 

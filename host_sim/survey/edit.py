@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import tomlkit
 from tomlkit import TOMLDocument
-from tomlkit.items import AoT, Comment, Table, Whitespace
+from tomlkit.items import AoT, Array, Comment, Item, Whitespace
 
 from host_sim import site_edit
 from host_sim.analysis import sun_times
@@ -47,8 +47,10 @@ def set_shares(document: TOMLDocument, site: Site, shares: Shares) -> Iterator[s
 
 def _new_surface(document: TOMLDocument, name: str, share: float) -> site_edit.Section:
     surfaces = document["surface"]
-    if not isinstance(surfaces, AoT):
-        raise InputError(f"the surface {name!r} cannot join an inline list; put each under its own [[surface]] line")
+    if isinstance(surfaces, Array):  # surface = [{...}, {...}]
+        surfaces.append({"name": name, "share": share})
+        return site_edit.section(document, "surface", -1)
+    assert isinstance(surfaces, AoT)
     table, last = tomlkit.table(), surfaces[-1].value.body
     table.update({"name": name, "share": share})
     # Comments at the last surface's end belong to whatever follows, so they move behind the new one.
@@ -77,7 +79,8 @@ def _set_finish(section: site_edit.Section, finish: Finish, heading: float) -> N
 
 
 def _comment(section: site_edit.Section, name: str) -> str:
-    return section.item(name).trivia.comment.lstrip("# ") if isinstance(section, Table) and name in section else ""
+    item = section.item(name) if name in section else None
+    return item.trivia.comment.lstrip("# ") if isinstance(item, Item) else ""
 
 
 def set_horizon(document: TOMLDocument, site: Site, horizon: Horizon) -> Iterator[str]:

@@ -131,7 +131,7 @@ def _cells(line: str) -> list[str]:
 
 
 def _pairs(path: Path, text: str, is_pvgis: bool) -> list[Pair]:
-    pairs = []
+    pairs: list[Pair] = []
     for number, line in enumerate(text.splitlines(), 1):
         cells = _cells(line)
         if not _NUMBER.fullmatch(cells[0]) or (not pairs and not all(map(_NUMBER.fullmatch, cells))):
