@@ -75,7 +75,7 @@ def tell_left_out(reader: RowReader, series: Series | None, has_legend: bool, wa
     for tally, noun, what in (
         (reader.untimed, "row", "with no time"),
         (reader.events, "row", "with an event and no reading"),
-        (reader.remarks, "line", "of text"),
+        (reader.remarks, "line", "of text or totals"),
     ):
         if tally.count and not (has_legend and tally is reader.remarks):
             notes.append(f"Left out: {counted(tally.count, noun)} {what}, from line {tally.line}.")

@@ -23,6 +23,11 @@ def split(line: str, delimiter: str) -> list[str]:
     return [cell.strip(" \t\xa0\ufeff'") for cell in row]
 
 
+def is_comment(first_cell: str) -> bool:
+    """A spreadsheet's errors begin with # too."""
+    return first_cell[:1] == "#" and not re.fullmatch(r"#(?:N/?[AVD]|[A-Z/0]+[!?])", first_cell)
+
+
 def filled(row: list[str]) -> int:
     """How many cells it has, up to the last with something in it."""
     return max((at for at, cell in enumerate(row, 1) if cell), default=0)

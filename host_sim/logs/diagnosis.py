@@ -20,7 +20,9 @@ def _delimiter(line: str) -> str:
 
 
 def _is_row(line: str) -> bool:
-    """Mostly figures, where titles and headings are mostly letters."""
+    """It has a number in a cell or is mostly figures, where titles and headings are mostly letters."""
+    if _delimiter(line) != cells.SPACE and any(map(numbers.looks_like_one, cells.split(line, _delimiter(line)))):
+        return True
     return 2 * sum(map(str.isdigit, line)) > sum(map(str.isalpha, line))
 
 

@@ -91,7 +91,8 @@ def _assigned(headings: list[str], sample: list[list[str]], chosen: dict[str, st
     if not set(found) & set(columns.MAIN_ROLES):
         raise no_light(headings)
     for role, column in list(found.items()):
-        span = None if role in chosen else columns.VAGUE_NAMES.get(column.heading.casefold())
+        name = " ".join(units.words(re.sub(r"[(\[].*", "", column.heading)))
+        span = None if role in chosen else columns.VAGUE_NAMES.get(name)
         if span and not all(_is_within(row[column.index], span) for row in sample):
             del found[role]
     return found
@@ -159,7 +160,7 @@ def _candidate(text: str, delimiter: str, rows: _Rows, chosen: dict[str, str], h
     if not (found := _with_units(rows, delimiter)):
         return None
     names, count = found
-    sample = [row for _, row in rows[count:] if not row[0].startswith("#")] or [rows[count][1]]
+    sample = [row for _, row in rows[count:] if not cells.is_comment(row[0])] or [rows[count][1]]
     with_numbers = [row for row in sample if any(map(numbers.looks_like_one, row))] or sample
     if not (headings := _fitted(text if count == 1 else None, delimiter, names, with_numbers)):
         return None

@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from host_sim.errors import InputError
 from host_sim.logs import cells, numbers, zones
@@ -73,7 +74,7 @@ def _at_station(service: str, line: int, latitude: float, longitude: float, zone
     return Preamble(service, (latitude, longitude), zones.name_of(zone_h))
 
 
-def _nsrdb(names: list[str], values: list[str]) -> Preamble:
+def _nsrdb(line: int, names: list[str], values: list[str]) -> Preamble:
     """A line of names over a line of values. Its Time Zone is that of the rows, and may differ from the local one."""
     try:
         if cells.filled(values) > len(names):
@@ -81,8 +82,8 @@ def _nsrdb(names: list[str], values: list[str]) -> Preamble:
         given = dict(zip(names, values))
         found = [number(given[name]) for name in ("latitude", "longitude", "time zone")]
     except (ValueError, KeyError):
-        raise InputError("line 2: its fields do not stand under the names of line 1; get the file again") from None
-    return _at_station("NSRDB", 2, *found)
+        raise InputError(f"line {line}: its fields do not stand under their names; get the file again") from None
+    return _at_station("NSRDB", line, *found)
 
 
 def of_service(lines: list[str]) -> Preamble | None:
@@ -91,15 +92,14 @@ def of_service(lines: list[str]) -> Preamble | None:
     latitude, longitude = (labelled(text, rf"{name} \(decimal degrees\)") for name in ("Latitude", "Longitude"))
     if latitude is not None and longitude is not None and is_on_earth(latitude, longitude, 0):
         return _pvgis(text, (latitude, longitude))
-    if len(lines) < 3:
-        return None
-    first, second = split_alike(lines[:2])
-    names = [name.casefold() for name in first]
-    if names[:1] == ["source"] and {"latitude", "longitude", "time zone"} <= set(names):
-        return _nsrdb(names, second)
-    if method := re.search(r"Averaging Method: (\w+) of Period", lines[0], re.I):
+    for line, pair in enumerate(pairwise(lines[:10]), 2):
+        first, second = split_alike(list(pair))
+        names = [name.casefold() for name in first]
+        if names[:1] == ["source"] and {"latitude", "longitude", "time zone"} <= set(names):
+            return _nsrdb(line, names, second)
+    if lines and (method := re.search(r"Averaging Method: (\w+) of Period", lines[0], re.I)):
         with suppress(ValueError):
-            zone_h, latitude, longitude = station(first, 3)
+            zone_h, latitude, longitude = station(split_alike(lines[:1])[0], 3)
             found = _at_station("SolarAnywhere", 1, latitude, longitude, zone_h)
             found.means_stamped = {"end": "end", "middle": "middle"}.get(method[1].lower(), "start")
             found.has_only_means, found.is_typical_year = True, "typical" in lines[0].lower()
@@ -110,7 +110,7 @@ def of_service(lines: list[str]) -> Preamble | None:
 
 def of_logger(titles: list[str]) -> Preamble:
     found = Preamble()
-    if titles and re.match(r"\W*TOA5\b", titles[0], re.I):
+    if any(re.match(r"\W*TOA5\b", title, re.I) for title in titles):
         found.means_stamped = "end"  # Campbell's loggers stamp a record when its interval is over
     for title in titles:
         if label := re.search(r'(?:time.?zone|zeitzone|utc.?offset)[\s":=,;|]+(.*)', title, re.I):

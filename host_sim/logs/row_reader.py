@@ -1,5 +1,6 @@
 """Turns a table's rows into a log's numbers, and keeps count of what it passed over."""
 
+import re
 from dataclasses import dataclass
 from itertools import compress, count, islice, pairwise
 from operator import ge, itemgetter
@@ -10,6 +11,7 @@ from host_sim.logs.layout import Layout
 from host_sim.logs.log import MISSING, Log
 
 _MOST_LINES_KEPT = 1000
+_SUMMARY = re.compile(r"(?:totals?|sum|summe|average|avg|mean|mittelwert|min|max|minimum|maximum)[.:]?")
 
 
 @dataclass
@@ -98,7 +100,9 @@ class RowReader:
             return  # the headings again, where files were joined
         if len(filled) == 1 and rows.HAS_TIME.search(filled[0]) and any(one in filled[0] for one in cells.SEPARATORS):
             raise InputError(f"line {line}: {row[0][:60]!r} is not separated as the headings are; use one separator")
-        if not cell and any(map(numbers.looks_like_one, filled)):
+        if filled and _SUMMARY.fullmatch(filled[0]):
+            self.remarks.add(line)
+        elif not cell and any(map(numbers.looks_like_one, filled)):
             self.untimed.add(line)
         elif not self._has_values(row) and not cell[:1].isdigit():
             self.remarks.add(line)

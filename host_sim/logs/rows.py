@@ -32,7 +32,7 @@ def of(file: TextFile, table: Layout) -> Numbered:
                         lines_read -= 1
                         raise csv.Error("a quoted cell runs on into the next rows")
                     lines_read = reader.line_num
-                if row and (row[0][:1].isdigit() or (row[0][:1] != "#" and "".join(row).strip(" \xa0\x1a\0"))):
+                if row and (row[0][:1].isdigit() or _is_filled(row)):
                     if len(row) < width:
                         if is_spaced:
                             _check_not_shifted(lines_before + lines_read, row, table)
@@ -40,6 +40,10 @@ def of(file: TextFile, table: Layout) -> Numbered:
                     yield lines_before + lines_read, row
         except csv.Error as error:
             raise InputError(f"line {lines_before + lines_read + 1}: {error}; close or remove its quote") from None
+
+
+def _is_filled(row: list[str]) -> bool:
+    return bool("".join(row).strip(" \xa0\x1a\0")) and not (row[0][:1] == "#" and cells.is_comment(row[0]))
 
 
 def _check_not_shifted(line: int, row: list[str], table: Layout) -> None:

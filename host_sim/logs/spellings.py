@@ -15,7 +15,7 @@ _CLOCK = r"\d\d?:\d\d?(?::\d\d?(?:[.,]\d+)?)?(?: ?[ap]m)?"
 _REWRITES = [
     (re.compile(pattern), spelling)
     for pattern, spelling in (
-        (r"^'", ""),
+        (r"^['\" ]+|['\"]$", ""),
         (r"\s+", " "),
         (r"[−–]", "-"),
         (r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? |^(?:mo|di|mi|do|fr|sa|so)\.?,? ", ""),

@@ -96,16 +96,20 @@ def _bare_name(heading: str) -> str:
     return "".join(word for word in words if not zones.is_name(word) and word not in ("local", "lst"))
 
 
-def _parts(headings: list[str], row: list[str]) -> dict[str, int]:
+def _is_part(part: str, cell: str) -> bool:
+    return numbers.looks_like_one(cell) or (part == "month" and spellings.usual(f"{cell} 1")[:3] in spellings.MONTHS)
+
+
+def _parts(headings: list[str], rows: list[list[str]]) -> dict[str, int]:
+    """The columns of the year, the month and so on. One that holds "Monday" or "09:05" is none of them."""
     found: dict[str, int] = {}
-    last = ""
-    for at, (heading, cell) in enumerate(zip(headings, row)):
+    part = ""
+    for at, heading in enumerate(headings):
         name = _bare_name(heading)
-        smaller, short_names = _SHORT_NAMES.get(last, ("", ()))
-        last = smaller if name in short_names else _PARTS.get(name, "")
-        is_month_name = last == "month" and spellings.usual(f"{cell} 1")[:3] in spellings.MONTHS
-        if last and (numbers.looks_like_one(cell) or is_month_name):
-            found.setdefault(last, at)
+        smaller, short_names = _SHORT_NAMES.get(part, ("", ()))
+        part = smaller if name in short_names else _PARTS.get(name, "")
+        if part and any(_is_part(part, row[at]) for row in rows):
+            found.setdefault(part, at)
     return found
 
 
@@ -126,7 +130,7 @@ def _speaks_for_itself(cell: str, cells: list[str]) -> bool:
 
 def _candidates(headings: list[str], rows: list[list[str]], chosen: dict[str, str]) -> list[TimeColumns]:
     """Each way in which the first of `rows` gives a date."""
-    row, parts = rows[0], _parts(headings, rows[0])
+    row, parts = rows[0], _parts(headings, rows)
     named, unnamed = [], []
     for at, (heading, cell) in enumerate(zip(headings, row)):
         is_named = columns.is_named(heading, chosen["time"]) if "time" in chosen else bool(NAME.search(heading))
@@ -146,15 +150,16 @@ def _candidates(headings: list[str], rows: list[list[str]], chosen: dict[str, st
     return named or sorted(unnamed, key=lambda found: not times.is_date(found.cell(row)))
 
 
-def _with_clock(found: TimeColumns, headings: list[str], row: list[str]) -> TimeColumns:
-    if not times.lacks_clock(found.cell(row)):
+def _with_clock(found: TimeColumns, headings: list[str], rows: list[list[str]]) -> TimeColumns:
+    row = rows[0]
+    if len(found.day) == 1 and not times.lacks_clock(found.cell(row)):
         return found
     free = [at for at in range(len(row)) if at not in found.day]
     named = [at for at in free if NAME.search(headings[at]) or zones.is_name(headings[at])]
-    parts = _parts(headings, row)
+    parts = _parts(headings, rows)
     if clocks := [at for at in (*named, *free) if times.is_clock(row[at])]:
         return replace(found, clock=(clocks[0],))
-    if times.time_of_day_s(found.cell(row)) is not None and "hour" not in parts:
+    if not all(times.lacks_clock(found.cell(other)) for other in rows if times.is_date(found.cell(other))):
         return found  # the log starts at midnight
     if {"hour", "minute"} <= set(parts):
         return replace(found, clock=tuple(parts[name] for name in ("hour", "minute", "second") if name in parts))
@@ -163,8 +168,8 @@ def _with_clock(found: TimeColumns, headings: list[str], row: list[str]) -> Time
     return replace(found, clock=(places[0],), clock_digits=2) if places else found
 
 
-def _completed(found: TimeColumns, headings: list[str], row: list[str]) -> TimeColumns:
-    found = _with_clock(found, headings, row)
+def _completed(found: TimeColumns, headings: list[str], rows: list[list[str]]) -> TimeColumns:
+    found, row = _with_clock(found, headings, rows), rows[0]
     cell = found.cell(row)
     if not times.is_date(cell):
         return found
@@ -198,7 +203,7 @@ def find(headings: list[str], rows: list[list[str]], chosen: dict[str, str], has
         is_placed = times.has_zone(cell) or times.epoch_s(cell) is not None or bool(zone_name(found, headings))
         return is_constant, not (has_zone or is_placed), headings[found.day[0]].casefold() != "time"
 
-    return sorted((_completed(found, headings, row) for found in _candidates(headings, rows, chosen)), key=doubts)
+    return sorted((_completed(found, headings, rows) for found in _candidates(headings, rows, chosen)), key=doubts)
 
 
 def counts_local_time(time: TimeColumns, others: list[TimeColumns], row: list[str]) -> bool:

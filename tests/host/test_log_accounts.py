@@ -146,10 +146,17 @@ def test_a_boards_journal_with_minutes_that_had_no_clock_and_readings_by_hand(re
 
 
 def test_a_loggers_events_and_remarks_are_not_failed_readings(read):
-    rows = [f"{stamp(0)},5,", f"{stamp(0, 20)},,Logged", "Logger restarted", f"{stamp(1)},,", f"{stamp(2)},6,Logged"]
+    rows = [
+        f"{stamp(0)},5,",
+        f"{stamp(0, 20)},,Logged",
+        "Logger restarted",
+        f"{stamp(1)},,",
+        f"{stamp(2)},6,Logged",
+        "Total,11",
+    ]
     log = read(lines("time,Lux (S/N: 1),Button (S/N: 1)", *rows))
     assert [moment - START_S for moment in log.times] == [0, 60, 120]
-    assert "an event and no reading, from line 3" in told(log) and "1 line of text, from line 4" in told(log)
+    assert "an event and no reading, from line 3" in told(log) and "2 lines of text or totals, from line 4" in told(log)
 
 
 def test_the_summary_says_how_the_log_was_read(portalux):
