@@ -4,10 +4,11 @@ import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from portalux.control.status import ALARMS, MODES, SKIES
-from portalux.device import registers
+from host_sim.link.scada import CODES, MEANINGS
+from portalux.control.status import ALARMS
+from portalux.device import register_map
 from portalux.device.advice import advice
-from portalux.device.commands import HELP
+from portalux.device.manual import HELP
 
 DOCS = Path(__file__).parent.parent / "docs"
 
@@ -19,13 +20,14 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 def input_rows() -> Iterable[Sequence[object]]:
     address = 0
-    for name, words, number, unit in registers.INPUTS:
+    for name, words, number, unit in register_map.INPUTS:
         last = address + words * number - 1
         yield (
             (f"{address}-{last}" if last > address else address),
             f"`{name}`" + " × 8" * (number > 1),
             16 * words,
             unit,
+            MEANINGS[name],
         )
         address = last + 1
 
@@ -39,11 +41,11 @@ TABLES = {
     "alarms": table(
         ("Bit", "Alarm", "What to do"), [(bit, f"`{name}`", advice(name)) for bit, name in enumerate(ALARMS)]
     ),
-    "inputs": table(("Address", "Name", "Bits", "Unit"), input_rows()),
-    "codes": f"- `mode`: {codes(MODES)}\n- `sky`: {codes(SKIES)}",
+    "inputs": table(("Address", "Name", "Bits", "Unit", "Meaning"), input_rows()),
+    "codes": "\n".join(f"- `{name}`: {codes(names)}" for name, names in CODES.items()),
     "holdings": table(
         ("Address", "Name", "Range", "Meaning"),
-        [(at, f"`{name}`", f"0-{most}", meaning) for at, (name, most, meaning) in enumerate(registers.HOLDINGS)],
+        [(at, f"`{name}`", f"0-{most}", meaning) for at, (name, most, meaning) in enumerate(register_map.HOLDINGS)],
     ),
 }
 

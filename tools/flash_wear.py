@@ -1,4 +1,4 @@
-"""A year of the firmware's own writes on littlefs with the Pico W's settings, counting the erases of each block."""
+"""The firmware's own writes on littlefs with the Pico W's settings, counting the erases of each block."""
 
 from collections import Counter
 from contextlib import ExitStack
@@ -12,7 +12,7 @@ from host_sim import shipped, site_file
 from host_sim.link import build
 from portalux.control.controller import Controller
 from portalux.device import minutes, records, segments
-from portalux.device.storage import Storage
+from portalux.device.storage import Allowance, Storage
 
 BLOCKS, BLOCK_BYTES = 212, 4096
 RATED_ERASES = 100_000  # typical of the flash chips on these boards, from memory
@@ -46,7 +46,8 @@ def as_os_module(filesystem: LittleFS) -> SimpleNamespace:
     )
 
 
-def main() -> None:
+def measure(title: str, days: int, is_urgent: bool) -> None:
+    """With `is_urgent`, a fire, another alarm and a doubt each ask every minute to be written at once."""
     flash, loaded = CountingFlash(), site_file.load(shipped.DEMO_SITE)
     settings = {"prog_size": 256, "read_size": 32, "cache_size": 1024, "lookahead_size": 32, "block_cycles": 100}
     filesystem = LittleFS(flash, block_size=BLOCK_BYTES, block_count=BLOCKS, **settings)  # type: ignore[arg-type]
@@ -59,19 +60,30 @@ def main() -> None:
         return filesystem.open(path, "wb" if is_new else mode)
 
     controller, storage = Controller(loaded.site), Storage()
+    for_fire, for_alarms, for_state = Allowance(), Allowance(), Allowance()
     with ExitStack() as stack:
         for module in (records, segments):
             stack.enter_context(patch.multiple(module, os=as_os_module(filesystem), open=open_file, create=True))
-        for minute in range(365 * 1440):
+        for minute in range(days * 1440):
             storage.pass_time(1_800_000_000 + 60 * minute, 60)
             storage.add_minute(minutes.pack_record(controller.status, False, False))
-            if minute % 60 == 0:
+            if minute % 60 == 0 or (is_urgent and for_state.take(60 * minute)):
                 storage.save("state", controller.learned())
+            for allowance, name in ((for_fire, "fire"), (for_alarms, "lux_missing")):
+                if is_urgent and allowance.take(60 * minute):
+                    storage.event(f"alarm {name} raised")
+                    storage.flush_events()
             if minute % EVENT_EVERY_MINUTES == 0:
                 storage.event("alarm lux_saturated raised")
-    most = max(flash.erases.values())
-    print(f"{flash.erases.total():,} erases a year, {most:,} of the most worn block: {RATED_ERASES / most:.0f} years")
-    print(f"{filesystem.used_block_count} of {BLOCKS} blocks in use; any write failed: {storage.has_failed()}")
+    total, most = (round(erases * 365 / days) for erases in (flash.erases.total(), max(flash.erases.values())))
+    print(f"{title}, from {days} days:")
+    print(f"  {total:,} erases a year, {most:,} of the most worn block: {RATED_ERASES / most:.0f} years")
+    print(f"  {filesystem.used_block_count} of {BLOCKS} blocks in use; any write failed: {storage.has_failed()}")
+
+
+def main() -> None:
+    measure("An event each hour", 365, False)
+    measure("The same, and every allowance for writing at once used up", 90, True)
 
 
 if __name__ == "__main__":

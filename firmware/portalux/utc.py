@@ -5,6 +5,7 @@ from portalux.hints import const
 SECONDS_PER_DAY = 86400
 FIRST_YEAR, LAST_YEAR = 2000, 2099  # what a clock chip can hold
 
+_RELEASED_S = 1_798_761_600  # the end of 2026
 _DAYS_FROM_MARCH_0000_TO_1970 = const(719468)
 _DAYS_PER_400_YEARS = const(146097)
 
@@ -50,13 +51,20 @@ def to_text(utc_s: int) -> str:
 
 
 def from_text(text: str) -> int | None:
-    """Read exactly what `to_text` writes. The Z is required, so that local time is never taken for UTC."""
+    """Read what `to_text` writes, with or without seconds. The Z is required, so local time is never taken for UTC."""
+    if len(text) == 17:
+        text = text[:16] + ":00" + text[16]
     if len(text) != 20 or "".join(text[at] for at in (4, 7, 10, 13, 16, 19)).upper() != "--T::Z":
         return None
     parts = [text[:4]] + [text[at : at + 2] for at in (5, 8, 11, 14, 17)]
     if not all(digit in "0123456789" for digit in "".join(parts)):
         return None
     return from_fields(*[int(part) for part in parts])
+
+
+def is_far(utc_s: int, clock_s: int | None) -> bool:
+    """Whether a new time looks like a slip: over ten years from the clock's, or with none, from this release."""
+    return abs(utc_s - (clock_s or _RELEASED_S)) > 3653 * SECONDS_PER_DAY
 
 
 def zone_ahead_s(longitude: float) -> int:

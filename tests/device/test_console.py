@@ -1,9 +1,11 @@
 import json
 import random
+import re
 
 import pytest
 
 from portalux.control.status import ALARMS
+from portalux.device import records
 from portalux.device.advice import advice
 from portalux.device.commands import HELP
 
@@ -17,7 +19,7 @@ def typed(board, data, seconds=1):
 
 def test_every_command_in_the_help_answers(board):
     for line in HELP.splitlines():
-        command = line.split("  ")[0].split(" [")[0].replace("PERCENT", "100")
+        command = line.split("  ")[0].split(" [")[0].replace("PERCENT", "100").replace("L20", "900")
         if command not in ("watch", "reboot", "maintenance"):
             reply = board.command(command)
             assert reply and not reply[0].startswith("error"), command
@@ -55,6 +57,22 @@ def test_commands_sent_together_are_answered_in_turn(board):
         "snow deep",
         "time set 2027-02-30T00:00:00Z",
         "time set 2027-01-01T10:00:00",
+        "time set 2062-06-21T10:00:00Z",
+        "time set 2026-06-21T10:00:00Z please",
+        "cleaned meter",
+        "cleaned lamps",
+        "cleaned lux lux",
+        "reading",
+        "reading 0",
+        "reading nan",
+        "reading 3,200",
+        "reading 1.2.3",
+        "reading .",
+        "bench 1",
+        "bench 0 50",
+        "bench 4 50",
+        "bench 1 101",
+        "bench 1 50 loud",
         "journal many",
         "reboot now",
         "override 1" + " " * 80 + "00",
@@ -112,3 +130,48 @@ def test_fuzzed_input(board):
 def test_each_alarm_has_its_own_advice():
     assert len({advice(name) for name in ALARMS}) == len(ALARMS)
     assert "fire" in advice("fire") and "daylight" in advice("no_daylight")
+    assert all(word in advice("clock_wrong") for word in ("time", "longitude", "latitude", "date"))
+    assert all("cleaned" in advice(name) for name in ("window_dirty", "lux_covered", "lux_low", "meter_dirty"))
+
+
+def test_help_and_advice_come_from_flash_and_their_loss_hides_nothing(board):
+    assert board.command("help") == HELP.splitlines()
+    del board.filesystem.files["/manual.txt"]
+    board.cabinet.lux.plugged_in = False
+    board.run(6)
+    assert board.command("alarms") == ["lux_missing: see docs/console.md"]
+    assert set(board.command("help")[0].split()) == {"help", *(line.split()[0] for line in HELP.splitlines())}
+
+
+def test_a_far_time_is_questioned_and_the_old_one_journalled(board):
+    assert "confirm" in board.command("time set 2062-06-21T10:05Z")[0]
+    assert board.command("time set 2062-06-21T10:05Z confirm")[0].startswith("2062-06-21T10:05:0")
+    assert "console time set 2062-06-21T10:05:00Z, was 2026-06-21T11:00:0" in " ".join(board.command("journal"))
+
+
+def test_status_why_and_selftest_own_up_to_an_override_and_to_snow_off(new_board):
+    board = new_board(model={"scene_margin": 1.3}, meter={"chip": "ads1115"})
+    board.world.l20 = 1100
+    board.run(3)
+    board.command("snow off"), board.command("override 0 30")
+    board.run(600)
+    for command in ("status", "why"):
+        text = " ".join(" ".join(board.command(command)).split())
+        assert re.search(r"override 0 % from console, 1(19|20)\d s left snow off from console, 168 h left", text)
+    assert "scene_margin 1.30" in text and "x 1.00 for its learned loss" in text
+    assert any(line.startswith("FAIL  an override") for line in board.command("selftest"))
+
+
+def test_cleaned_ends_the_alarm_keeps_the_light_and_outlasts_a_power_cut(new_board):
+    board = new_board()
+    board.filesystem.files["/state.dat"] = records.encode(
+        "state", {"window_permille": 600, "snow": "auto", "usage": {}}
+    )
+    board.run(3)
+    light = board.light()
+    assert board.command("alarms")[1] == "found: Clear skies have read 60 % of what they should."
+    assert board.command("cleaned")[0].startswith("ok: lux on probation")
+    assert board.command("journal 3")[-2].endswith("console cleaned lux")
+    board.cut_power()
+    board.run(200)
+    assert board.command("alarms") == ["no alarms"] and board.light() == pytest.approx(light, rel=0.03)

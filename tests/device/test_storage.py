@@ -1,9 +1,12 @@
+import csv
 import json
 
 import pytest
 
 from host_sim.link import pull
+from portalux import utc
 from portalux.device import minutes, records
+from portalux.device.storage import Allowance
 from tests.support import NOON_S, read_csv
 
 # As the first release wrote them. Every later one must read these.
@@ -20,7 +23,7 @@ def test_format_1_opens(new_board):
     board.filesystem.files["/state.dat"] = STATE_1
     board.run(2)
     assert board.command("counters")[0].startswith("threshold: 2 h 00 min, 80.5")
-    assert board.command("snow")[0].startswith("snow on") and "window_dirty" in board.command("alarms")[0]
+    assert board.command("snow")[0].startswith("snow on") and "x 1.50 for the window" in " ".join(board.command("why"))
     record = minutes.unpack_record(*minutes.batch_at(MINUTES_1, 0), 0)
     assert (record["utc_s"], record["lux"], record["mode"]) == (NOON_S, pytest.approx(30000, rel=2e-4), "auto")
 
@@ -97,3 +100,112 @@ def test_damage_costs_only_its_own_batch():
     warnings = []
     data = MINUTES_1 + MINUTES_1[:7] + b"\0" + MINUTES_1[8:] + MINUTES_1
     assert len(list(pull.minute_records("file", data, warnings.append))) == 2 and "18 damaged bytes" in warnings[0]
+
+
+def on_flash(board):
+    return pull.convert(board.filesystem.files, pytest.fail)["events.txt"]
+
+
+def test_a_fire_reaches_flash_at_once_even_after_other_alarms_have_used_their_allowance(new_board):
+    board = new_board(board={"fire_pin": 3})
+    board.run(10)
+    kept = []
+    for _ in range(8):
+        before = on_flash(board).count("override_dim raised")
+        board.command("override 0")
+        board.run(0.2)
+        kept.append(on_flash(board).count("override_dim raised") - before)
+        board.command("auto")
+    assert kept == [1] * 6 + [0] * 2
+    board.cabinet.fire = True
+    board.run(1.1)
+    board.cut_power()
+    board.run(0.2)
+    assert on_flash(board).endswith("alarm fire raised\n")
+
+
+def test_an_allowance_gives_96_a_day_and_saves_up_no_more_than_six():
+    allowance = Allowance()
+    assert sum(allowance.take(second) for second in range(1, 86401)) == 5 + 96
+    assert sum(allowance.take(10**7 + second) for second in range(100)) == 6
+
+
+def test_a_bouncing_supply_writes_nothing_even_with_an_alarm_up(new_board):
+    board = new_board()
+    board.cabinet.clock.power_on()
+    for _ in range(5):
+        board.run(4)
+        board.cut_power()
+    assert board.filesystem.writes == 0
+    board.run(8)
+    assert "clock_invalid raised" in on_flash(board)
+
+
+def test_a_doubt_is_saved_as_it_arises(new_board):
+    board = new_board()
+    board.run(10)
+    board.world.lux = 100
+    board.run(200)
+    assert "/state.dat" in board.filesystem.files and board.command("alarms")[0].startswith("lux_covered")
+
+
+@pytest.mark.parametrize("is_dated", [True, False])
+def test_pull_keeps_minutes_with_no_clock(new_board, portalux, tmp_path, is_dated):
+    board, warnings = new_board(), []
+    board.run(300)
+    board.cabinet.clock.plugged_in, board.world.lux = False, 20000
+    board.run(600)
+    board.world.start_s += 0 if is_dated else 7200  # as if it had been without power too
+    board.cabinet.clock.plugged_in, board.world.lux = True, 30000
+    board.run(1)
+    board.command("time set " + utc.to_text(board.world.utc_s))
+    board.run(300)
+    for name, text in pull.convert(pull.stored_files(board.command("journal dump")), warnings.append).items():
+        (tmp_path / name).write_text(text)
+    lost = [row for row in read_csv("journal.csv") if row["board_clock"] == "lost"]
+    assert len(lost) in (9, 10) and float(lost[0]["lux"]) == pytest.approx(20000, rel=0.01)
+    assert (lost[2]["time"][:16], len(warnings)) == (("2026-06-21T11:08", 0) if is_dated else ("", 1))
+    assert portalux("simulate", "site.toml", "--log", "journal.csv", "--csv", "out.csv").code == 0
+
+
+def test_hand_readings_outlast_a_power_cut_and_come_out_in_the_l20_column(new_board, portalux, tmp_path):
+    board = new_board()
+    board.run(135)
+    board.world.lux = 41000
+    board.run(2)
+    assert board.command("reading 1520.5")[0].startswith("ok: 1520.5 cd/m2 at 4")
+    board.cut_power()
+    board.run(200)
+    board.world.lux = 25000
+    board.run(2)
+    board.command("reading 900")
+    board.run(60)
+    for name, text in pulled(board).items():
+        (tmp_path / name).write_text(text)
+    rows = read_csv("journal.csv")
+    assert [(row["time"][11:18], float(row["lux"]), float(row["l20"])) for row in rows if row["l20"]] == [
+        ("11:02:1", pytest.approx(41000, rel=0.002), 1520.5),
+        ("11:05:3", pytest.approx(25000, rel=0.002), 900),
+    ]
+    assert [row["time"] for row in rows] == sorted(row["time"] for row in rows)
+    assert portalux("simulate", "site.toml", "--log", "journal.csv").code == 0
+    board.cabinet.lux.plugged_in = False
+    board.run(2)
+    assert board.command("reading 900")[0].startswith("error: ")
+
+
+def test_the_inside_sensor_is_journalled_beside_a_released_batch_for_31_days(new_board):
+    board = new_board(inside={"chip": "opt3001", "address": 0x45, "output": "threshold", "lux_per_cd_m2": 15})
+    board.filesystem.folders.add("/journal")
+    board.filesystem.files["/journal/minutes-1"] = MINUTES_1
+    board.run(190)
+    lux = float(next(line for line in board.command("status") if line.startswith("inside")).split()[1])
+    rows = list(csv.DictReader(pulled(board)["journal.csv"].splitlines()))
+    assert rows[0]["board_inside_lux"] == "" and float(rows[-1]["board_inside_lux"]) == pytest.approx(lux, rel=0.05)
+    assert len(board.command("journal minutes")) == 1 + len(rows)
+    storage = board.device().storage
+    for minute in range(4, 34 * 1440):
+        storage.utc_s = NOON_S + 60 * minute
+        storage.add_minute(bytes(10))
+    stored = sum(len(data) for path, data in board.filesystem.files.items() if "minutes-" in path)
+    assert 31 * 24 <= stored / 610 <= 33 * 24

@@ -2,32 +2,17 @@
 
 from portalux import VERSION, utc
 from portalux.device import journal_reports, reports
+from portalux.device.bench import Bench
 from portalux.device.console import MAX_LINE_LENGTH
+from portalux.device.manual import HELP as HELP  # host only
 from portalux.device.resets import MAINTENANCE
-from portalux.hints import ConsoleDevice, Lines
+from portalux.hints import ConsoleDevice, Lines, const
+from portalux.reading import GOOD
 
-HELP = """\
-status [json]         what the controller sees and does
-why                   the steps from lux to duty
-today                 the sun and the clear sky, hour by hour
-watch                 a line each second, until a key is pressed
-alarms                each alarm, and what to do about it
-journal [N]           the last N alarms, resets and commands, then Modbus writes
-journal minutes [N]   the last N minute records
-journal dump          everything stored, for portalux pull
-config                the site, with its defaults filled in
-counters              burn hours and kWh
-time [set TIME]       the clock, in UTC: 2031-06-21T10:00:00Z
-override PERCENT [MINUTES]   fix the light, for 60 minutes unless told
-auto                  end the override
-snow [on|off|auto]    snow mode; auto follows the site's dates
-selftest              check chips and outputs; a minute of full light, unless overridden
-version               release, board and last reset
-reboot                restart
-maintenance           restart to the REPL, at full light, for mpremote"""
 _WITHOUT_ARGUMENTS = ("help", "why", "today", "watch", "alarms", "config", "counters", "auto", "selftest")
-_WITH_ARGUMENTS = ("status", "journal", "time", "override", "snow")
+_WITH_ARGUMENTS = ("status", "journal", "time", "override", "snow", "cleaned", "reading", "bench")
 _IN_SAFE_MODE = ("help", "status", "watch", "alarms", "journal", "version", "reboot", "maintenance")
+_HIGHEST_L20 = const(100_000)
 
 
 class UsageError(ValueError):
@@ -80,7 +65,13 @@ class Commands:
             yield ""
 
     def _help(self, words: list[str]) -> Lines:
-        yield from HELP.split("\n")
+        is_found = False
+        for topic, text in reports.manual():
+            is_found = is_found or topic == "help"
+            if topic in ("help", ""):
+                yield text
+        if not is_found:
+            yield " ".join(sorted(set(_WITHOUT_ARGUMENTS + _WITH_ARGUMENTS + _IN_SAFE_MODE)))
 
     def _status(self, words: list[str]) -> Lines:
         if words not in ([], ["json"]):
@@ -97,16 +88,16 @@ class Commands:
 
     def _time(self, words: list[str]) -> Lines:
         device = self._device
-        assert device.controller and device.chips
+        assert device.chips
         if words:
-            utc_s = utc.from_text(words[1]) if len(words) == 2 and words[0] == "set" else None
+            is_whole = len(words) > 1 and words[0] == "set" and words[2:] in ([], ["confirm"])
+            utc_s = utc.from_text(words[1]) if is_whole else None
             if utc_s is None:
                 raise UsageError("give the time in UTC, as in: time set 2031-06-21T10:00:00Z")
-            if not device.chips.clock.set(utc_s):
+            if utc.is_far(utc_s, device.chips.utc_s) and not words[2:]:
+                raise UsageError("that is over ten years away; if the year is right, add confirm")
+            if not device.set_time(utc_s, "console"):
                 raise UsageError("the clock chip did not take the time; check its wiring")
-            device.chips.clock_was_set(utc_s)
-            device.controller.clock_was_set()
-            self._record("time set " + utc.to_text(utc_s))
             yield from self._next_step()
         now_s = device.chips.utc_s
         yield "no time: the clock is " + device.chips.clock_status if now_s is None else utc.to_text(now_s)
@@ -137,10 +128,48 @@ class Commands:
         if words:
             if words not in (["on"], ["off"], ["auto"]):
                 raise UsageError("use snow on, snow off or snow auto")
-            device.set_snow(words[0])
+            device.set_snow(words[0], "console")
             self._record("snow " + words[0])
             yield from self._next_step()
         yield "snow %s: the scene is taken as %s" % (device.controller.snow_setting, reports.cover(device.status))
+
+    def _cleaned(self, words: list[str]) -> Lines:
+        device = self._device
+        assert device.chips
+        fitted = ["lux", "meter"] if device.chips.meter else ["lux"]
+        parts = fitted + ["lamps"] if device.chips.inside else fitted
+        if words[1:] or (words and words[0] not in parts):
+            raise UsageError("use cleaned " + ", or cleaned ".join(parts))
+        for part in words or fitted:
+            device.cleaned(part, "console")
+        yield from self._next_step()
+        yield "ok: %s on probation; the light comes down as the readings bear it out" % " and ".join(words or fitted)
+
+    def _reading(self, words: list[str]) -> Lines:
+        device = self._device
+        assert device.chips
+        if len(words) != 1 or not words[0].replace(".", "", 1).isdigit() or not 0 < float(words[0]) <= _HIGHEST_L20:
+            raise UsageError("give the luminance in cd/m2, as in: reading 3200")
+        lux = device.chips.lux
+        if device.storage.utc_s is None or lux.status != GOOD or lux.value is None:
+            raise UsageError("a reading is of no use without the time and a good lux; see alarms")
+        text = "%.1f cd/m2 at %.1f lux" % (float(words[0]), lux.value)
+        if not device.storage.keep_reading(text):
+            raise UsageError("the filesystem did not take it; write down the time, and " + text)
+        yield "ok: %s; the board has %s cd/m2" % (text, reports.number(device.status.l20))
+
+    def _bench(self, words: list[str]) -> Lines:
+        device = self._device
+        assert device.controller
+        if words:
+            output, percent = _whole(words[:1], 0, 0), _whole(words[:2], 1, 101)
+            extra = " ".join(words[2:])
+            if not 1 <= output <= len(device.status.duties) or percent > 100 or extra not in ("", "relay", "silent"):
+                raise UsageError("use bench OUTPUT PERCENT [relay|silent]; outputs count from 1")
+            device.bench = Bench(device.controller, output - 1, percent / 100, bool(extra), extra == "silent")
+            self._record("bench " + " ".join(words))
+            yield from self._next_step()
+        yield "holding for %d s, then full light" % device.bench.left_s() if device.bench else "not holding"
 
     def _selftest(self, words: list[str]) -> Lines:
         device = self._device

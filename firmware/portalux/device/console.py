@@ -3,7 +3,7 @@
 There is no prompt, and an empty line ends every reply, so that scripts can read it as it is.
 """
 
-from portalux.hints import Hardware, Interpreter, Lines, const
+from portalux.hints import CommandTable, Hardware, Lines, const
 
 MAX_LINE_LENGTH = 80
 _READ_PER_TURN = const(32)
@@ -22,7 +22,7 @@ _DELETE = const(127)
 class Console:
     """`commands.run(line)` yields the reply's lines, and an empty one whenever it has to wait."""
 
-    def __init__(self, board: Hardware, commands: Interpreter) -> None:
+    def __init__(self, board: Hardware, commands: CommandTable) -> None:
         self._board, self._commands = board, commands
         self._line = ""
         self._echoed = 0  # how much of the line the terminal shows

@@ -5,12 +5,11 @@ from binascii import b2a_base64
 from portalux.device import minutes, records
 from portalux.device.events import HEADER, time_text
 from portalux.device.reports import number
-from portalux.device.segments import Segments, read_part
+from portalux.device.segments import PART_BYTES, Segments, read_lines, read_part
 from portalux.device.storage import Storage
-from portalux.hints import Lines, const
+from portalux.hints import Lines
 
-_PART_BYTES = const(384)
-_LONGEST_BATCH = minutes.HEADER_BYTES + minutes.BATCH_MINUTES * minutes.RECORD_BYTES + minutes.CHECK_BYTES
+_LONGEST_BATCH = minutes.HEADER_BYTES + minutes.BATCH_MINUTES * minutes.INSIDE_RECORD_BYTES + minutes.CHECK_BYTES
 
 
 def events(storage: Storage, count: int) -> Lines:
@@ -24,49 +23,46 @@ def _last_lines(files: Segments, count: int) -> Lines:
     paths = [files.path(segment) for segment in files.numbers()]
     total = -len(paths)  # each file begins with a header line
     for path in paths:
-        for start in range(0, records.size_of(path), _PART_BYTES):
-            total += read_part(path, start, _PART_BYTES).count(b"\n")
+        for start in range(0, records.size_of(path), PART_BYTES):
+            total += read_part(path, start, PART_BYTES).count(b"\n")
             yield ""
     for path in paths:
-        start = len(HEADER)
-        while True:
-            part = read_part(path, start, _PART_BYTES)
-            if not part:
-                break
-            lines = part.split(b"\n")[:-1] or [part]
-            for line in lines:
-                start += len(line) + 1
-                total -= 1
-                if total < count:
-                    yield "".join([chr(byte) if 32 <= byte < 127 else "?" for byte in line]) or "?"
-            yield ""
+        for line in read_lines(path, len(HEADER)):
+            total -= bool(line)
+            if total < count or not line:
+                yield line
 
 
 def minute_records(storage: Storage, count: int) -> Lines:
     """The last `count`, newest first; at most today's file and the one before."""
     yield "time                       lux    meter      L20  duty  mode"
     places: list[tuple[str, int]] = []
-    needs_files = count > len(storage.unsaved_minutes()[1]) // minutes.RECORD_BYTES
+    needs_files = count > len(storage.unsaved_minutes()[1]) // storage.record_bytes
     for segment in storage.minute_files.numbers()[-2:]:
         path, start = storage.minute_files.path(segment), 0
         while needs_files:
-            batch = minutes.batch_at(read_part(path, start, _LONGEST_BATCH), 0)
+            batch, _ = _batch_at(path, start)
             if not batch:
                 break
             places = places[-100:] + [(path, start)]
             start += minutes.HEADER_BYTES + len(batch[1]) + minutes.CHECK_BYTES
             yield ""
-    batch = storage.unsaved_minutes()
+    batch, record_bytes = storage.unsaved_minutes(), storage.record_bytes
     while batch:
-        for index in range(len(batch[1]) // minutes.RECORD_BYTES - 1, -1, -1)[:count]:
-            one = minutes.unpack_record(batch[0], batch[1], index)
+        for index in range(len(batch[1]) // record_bytes - 1, -1, -1)[:count]:
+            one = minutes.unpack_record(batch[0], batch[1], index, record_bytes)
             values = (time_text(one["utc_s"]), number(one["lux"]), number(one["meter_l20"]), number(one["l20"]))
             yield "%-20s %9s %8s %8s" % values + " %4.0f%%  %s" % (100 * one["duty"], one["mode"])
             count -= 1
         if not (count and places):
             break
-        path, start = places.pop()
-        batch = minutes.batch_at(read_part(path, start, _LONGEST_BATCH), 0)
+        batch, record_bytes = _batch_at(*places.pop())
+
+
+def _batch_at(path: str, start: int) -> tuple[tuple[int, bytes] | None, int]:
+    data = read_part(path, start, _LONGEST_BATCH)
+    record_bytes = minutes.record_bytes_at(data, 0)
+    return minutes.batch_at(data, 0, record_bytes), record_bytes
 
 
 def dump(storage: Storage) -> Lines:
@@ -74,12 +70,12 @@ def dump(storage: Storage) -> Lines:
     storage.flush_minutes()
     storage.flush_events()
     paths = [records.path_of("site")]
-    for files in (storage.events.files, storage.writes.files, storage.minute_files):
+    for files in (storage.events.files, storage.writes.files, storage.readings.files, storage.minute_files):
         paths += [files.path(segment) for segment in files.numbers()]
     for path in paths:
         size = records.size_of(path)
         if size > 0:
             yield "file %s %d" % (path, size)
-        for start in range(0, size, _PART_BYTES):
-            yield b2a_base64(read_part(path, start, min(_PART_BYTES, size - start))).decode().strip()
+        for start in range(0, size, PART_BYTES):
+            yield b2a_base64(read_part(path, start, min(PART_BYTES, size - start))).decode().strip()
     yield "end"

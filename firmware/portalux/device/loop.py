@@ -1,13 +1,28 @@
 """The loop: one short piece of work a turn, and a control step each second."""
 
 from portalux.control.status import Status, alarm_bit, alarm_names
-from portalux.device import minutes
+from portalux.device import minutes, records
+from portalux.device.bench import Bench
 from portalux.device.commands import Commands
 from portalux.device.console import Console
+from portalux.device.events import time_text
 from portalux.device.resets import CRASH_LOOP, Resets
-from portalux.device.storage import Storage
+from portalux.device.storage import Allowance, Storage
 from portalux.drivers.sensor import LEAST_INTERVAL_MS
-from portalux.hints import Chips, Controller, Hardware, Learned, Outputs, Pin, Rs485, Site, Slices, Ticks, const
+from portalux.hints import (
+    Chips,
+    Controller,
+    Hardware,
+    Learned,
+    ModbusSection,
+    Outputs,
+    Pin,
+    Rs485,
+    Site,
+    Slices,
+    Ticks,
+    const,
+)
 from portalux.reading import SATURATED
 
 _IDLE_MS = const(80)
@@ -18,11 +33,16 @@ _SAVE_EVERY_S = const(3600)
 _RETRY_SAVE_S = const(600)
 _FORGIVEN_AFTER_S = const(600)
 _SAFE_MODE_S = const(3600)  # then a crash loop gets another try
+_STEADY_SUPPLY_S = const(5)  # nothing is hurried before this: a bouncing supply is when flash is most at risk
+_CLOCK_DRIFT_S = const(60)
 _STORAGE_FAULT, _BUS_STUCK, _CRASH_LOOP = alarm_bit("storage_fault"), alarm_bit("bus_stuck"), alarm_bit("crash_loop")
+_FIRE = alarm_bit("fire")
+_CAN_WAIT = sum([alarm_bit(name) for name in ("lux_saturated", "meter_saturated", "window_dirty", "meter_dirty")])
+_WITH_FINDINGS = sum([alarm_bit(name) for name in ("clock_wrong", "lux_low", "lamps_dim", "inside_fault")])
 
 
 class Device:
-    """In safe mode it has only a console: control, chips and Modbus are not even loaded."""
+    """In safe mode it only answers, on the console and Modbus: control and the chips are not even loaded."""
 
     def __init__(self, board: Hardware, storage: Storage, resets: Resets) -> None:
         self.board, self.storage, self.resets = board, storage, resets
@@ -34,10 +54,16 @@ class Device:
         self.modbus: Rs485 | None = None
         self.console = Console(board, Commands(self))
         self.uptime_s = self.steps = 0
+        self.bench: Bench | None = None
+        self.site_checksum: int | None = None
         self._fire: Pin | None = None
         self._mains: Pin | None = None
-        self._safe_alarm = self._journalled_alarms = 0
+        self._safe_alarm = self._journalled_alarms = self._unflushed_alarms = 0
+        self._journalled_posts = (0, 0)
         self._unsaved_s = 0
+        self._saved_doubts: tuple[int, ...] = ()
+        # One each, so that no other trouble can use up a fire's.
+        self._for_fire, self._for_alarms, self._for_state = Allowance(), Allowance(), Allowance()
         self._second = self._sampled = board.ticks_ms()
         self._work: Slices | None = self._first_second()
         self._worked_last = False
@@ -57,16 +83,22 @@ class Device:
         self.chips = Chips(self.board, site)
         pins = (site["board"]["fire_pin"], site["board"]["generator_pin"])
         self._fire, self._mains = [None if pin is None else self.board.input(pin) for pin in pins]
+        if site["inside"]["chip"]:
+            self.storage.journal_inside()
         controller = Controller(site)
         learned: Learned | None = self.storage.load("state")
         if learned:
             controller.restore(learned)
         self.controller, self.status = controller, controller.status
-        if site["modbus"]["address"]:
+        self._saved_doubts, self.site_checksum = controller.doubts(), records.checksum("site")
+        self.join_modbus(site["modbus"])
+
+    def join_modbus(self, section: ModbusSection) -> None:
+        if section["address"]:
             from portalux.device.registers import Registers
             from portalux.device.rs485 import Rs485
 
-            self.modbus = Rs485(self.board, site["modbus"], Registers(self))
+            self.modbus = Rs485(self.board, section, Registers(self))
 
     def turn(self) -> None:
         self.board.sleep_ms(self.work())
@@ -128,7 +160,10 @@ class Device:
         yield
         self._keep_journal(elapsed_s)
         self.console.each_second()
-        if self._unsaved_s >= _SAVE_EVERY_S:
+        if self._alarms_need_flushing():
+            yield
+            self.storage.flush_events()
+        if self._state_needs_saving():
             yield
             self.save_state()
         if self.steps % _COLLECT_EVERY_S == 1:  # from the first step on
@@ -148,9 +183,13 @@ class Device:
             status.alarms = self._safe_alarm
         if self.storage.has_failed():
             status.alarms |= _STORAGE_FAULT
-        if self.outputs:
-            self.outputs.show(status)
-            self.outputs.beat()
+        if self.bench and not self.bench.left_s():
+            self.bench = None
+        outputs, bench = self.outputs, self.bench
+        if outputs:  # never in safe mode, so there the heartbeat is still
+            outputs.show(bench.apply(status) if bench else status)
+            if not (bench and bench.is_silent):
+                outputs.beat()
         self.board.feed_watchdog()  # here and nowhere else
         self.steps += 1
         self.uptime_s += elapsed_s
@@ -159,12 +198,14 @@ class Device:
     def _keep_journal(self, elapsed_s: int) -> None:
         status, storage, chips = self.status, self.storage, self.chips
         if storage.pass_time(status.utc_s, elapsed_s) and chips:
-            storage.add_minute(minutes.pack_record(status, chips.lux.status == SATURATED, bool(chips.meter)))
-        changed = status.alarms ^ self._journalled_alarms
-        if changed:
-            self._journalled_alarms = status.alarms
-            for name in alarm_names(changed):
-                storage.event("alarm %s %s" % (name, "raised" if status.alarms & alarm_bit(name) else "cleared"))
+            is_saturated = chips.lux.status == SATURATED
+            storage.add_minute(minutes.pack_record(status, is_saturated, bool(chips.meter), chips.inside))
+        if status.alarms != self._journalled_alarms:
+            self._journal_alarms(status.alarms)
+        traffic = self.controller.lighting.traffic if self.controller else None
+        if traffic and (posts := (traffic.posted_kmh, traffic.posted_class)) != self._journalled_posts:
+            self._journalled_posts = posts  # a master repeats them for ever, so only a change is news
+            storage.writes.add(storage.utc_s, "modbus posts now: speed %d, class %d" % posts)
         if self._safe_alarm != _CRASH_LOOP:
             if self.uptime_s >= _FORGIVEN_AFTER_S:
                 self.resets.forgive()
@@ -172,16 +213,65 @@ class Device:
             self.resets.crashes = CRASH_LOOP - 1
             self.restart("retry after safe mode")
 
-    def set_snow(self, setting: str) -> None:
+    def _journal_alarms(self, alarms: int) -> None:
+        changed, self._journalled_alarms = alarms ^ self._journalled_alarms, alarms
+        for name in alarm_names(changed):
+            self.storage.event("alarm %s %s" % (name, "raised" if alarms & alarm_bit(name) else "cleared"))
+        if self.controller and alarms & changed & _WITH_FINDINGS:
+            for line in self.controller.findings():
+                self.storage.event("found " + line)
+        self._unflushed_alarms |= alarms & changed & ~_CAN_WAIT
+
+    def _alarms_need_flushing(self) -> bool:
+        """What its allowance refuses goes out with its batch, within a minute."""
+        if not self._unflushed_alarms or self.uptime_s < _STEADY_SUPPLY_S:
+            return False
+        allowance = self._for_fire if self._unflushed_alarms & _FIRE else self._for_alarms
+        self._unflushed_alarms = 0
+        return allowance.take(self.uptime_s)
+
+    def _state_needs_saving(self) -> bool:
+        if self._unsaved_s >= _SAVE_EVERY_S:
+            return True
+        has_news = self.controller is not None and self.controller.doubts() != self._saved_doubts
+        return has_news and self.uptime_s >= _STEADY_SUPPLY_S and self._for_state.take(self.uptime_s)
+
+    def _save_soon(self, source: str) -> None:
+        """A person cannot wear the flash out, but a Modbus master could."""
+        self._saved_doubts = ()
+        if source == "console":
+            self._unsaved_s = _SAVE_EVERY_S
+
+    def set_snow(self, setting: str, source: str = "console") -> None:
         assert self.controller
-        if setting != self.controller.snow_setting:
-            self.controller.snow_setting = setting
-            self._unsaved_s = _SAVE_EVERY_S  # a power cut in a snowstorm must not forget it
+        self.controller.snow.set(setting, source)
+        self._save_soon(source)  # a power cut in a snowstorm must not forget it
+
+    def cleaned(self, part: str, source: str) -> None:
+        assert self.controller
+        self.controller.cleaned(part)
+        self.storage.event("%s cleaned %s" % (source, part))
+        self._save_soon(source)
+
+    def set_time(self, utc_s: int, source: str) -> bool:
+        """Whether the clock chip took it."""
+        assert self.controller and self.chips
+        before_s = self.chips.utc_s
+        if not self.chips.clock.set(utc_s):
+            return False
+        self.chips.clock_was_set(utc_s)
+        # A master that keeps the clock in step with its own wrong one must not wipe the evidence each time.
+        if source == "console" or before_s is None or abs(utc_s - before_s) >= _CLOCK_DRIFT_S:
+            self.controller.clock_was_set()
+            self.storage.event("%s time set %s, was %s" % (source, time_text(utc_s), time_text(before_s)))
+        return True
 
     def save_state(self) -> None:
         self._unsaved_s = 0
-        if self.controller and not self.storage.save("state", self.controller.learned()):
-            self._unsaved_s = _SAVE_EVERY_S - _RETRY_SAVE_S
+        if self.controller:
+            self._saved_doubts = self.controller.doubts()
+            if not self.storage.save("state", self.controller.learned()):
+                self._unsaved_s = _SAVE_EVERY_S - _RETRY_SAVE_S
 
     def save(self) -> None:
         self.save_state()

@@ -44,6 +44,15 @@ def size_of(path: str) -> int:
         return -1
 
 
+def checksum(kind: str) -> int | None:
+    """The CRC-32 in a record's first line. It tells one site from another."""
+    try:
+        with open(path_of(kind), "rb") as file:
+            return int(file.read(40).split()[3].decode(), 16)
+    except (OSError, ValueError, IndexError):
+        return None
+
+
 def load(kind: str) -> Loaded | None:
     """None if it was never saved. Raises DamagedError."""
     size = size_of(path_of(kind))

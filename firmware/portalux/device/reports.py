@@ -3,12 +3,14 @@
 import json
 
 from portalux import VERSION, utc
-from portalux.control.status import Status, alarm_names
+from portalux.control.status import Status, alarm_bit, alarm_names
 from portalux.daylight.sun import sun_position
-from portalux.device.advice import advice
 from portalux.device.events import time_text
-from portalux.hints import ConsoleDevice, DeviceView, Lines, StoredRecord
+from portalux.device.segments import read_lines
+from portalux.hints import ConsoleDevice, Controller, DeviceView, Lines, StoredRecord, Topics
 from portalux.reading import GOOD, SATURATED
+
+MANUAL_PATH = "/manual.txt"
 
 
 def number(value: float | None) -> str:
@@ -21,6 +23,24 @@ def cover(now: Status) -> str:
 
 def _alarm_list(now: Status) -> str:
     return " ".join(alarm_names(now.alarms)) or "none"
+
+
+def manual() -> Topics:
+    """The topic and the text of each line that `portalux.device.manual` stored. Both are empty between parts."""
+    for line in read_lines(MANUAL_PATH):
+        topic, _, text = line.partition(" ")
+        yield topic, text
+
+
+def _orders(controller: Controller, label: str) -> Lines:
+    """What a person or a master has set, and for how long."""
+    override, snow = controller.manual, controller.snow
+    if override.left_s:
+        values = (label % "override", round(100 * override.share), override.source, override.left_s)
+        yield "%s%d %% from %s, %d s left" % values + ("" if override.may_dim else "; it does not dim")
+    if snow.setting != "auto":
+        left = "%d h left" % ((snow.off_s + 3599) // 3600) if snow.off_s else "until changed"
+        yield "%s%s from %s, %s" % (label % "snow", snow.setting, snow.source, left)
 
 
 def status(device: ConsoleDevice) -> Lines:
@@ -37,6 +57,10 @@ def status(device: ConsoleDevice) -> Lines:
     yield "L20     %s cd/m2" % number(now.l20)
     for name, duty in zip(now.output_names, now.duties):
         yield "duty    %.1f %% %s" % (100 * duty, name)
+    inside = controller.lighting.inside
+    if inside:
+        yield "inside  %s lux, %s cd/m2" % (number(inside.lux), number(inside.measured_cd_m2))
+    yield from _orders(controller, "%-7s ")
 
 
 def status_json(device: DeviceView) -> Lines:
@@ -56,12 +80,23 @@ def watch(device: ConsoleDevice) -> Lines:
 
 
 def alarms(device: ConsoleDevice) -> Lines:
-    for name in alarm_names(device.status.alarms):
-        yield "%s: %s" % (name, advice(name))
+    names = alarm_names(device.status.alarms)
+    if not names:
+        yield "no alarms"
+        return
+    for topic, text in manual():
+        if topic in names:
+            names.remove(topic)
+            yield "%s: %s" % (topic, text)
+        elif not topic:
+            yield ""
+    for name in names:
+        yield name + ": see docs/console.md"
+    if device.controller:
+        for line in device.controller.findings():
+            yield "found: " + line
     if device.problem:
         yield "cause: " + device.problem
-    elif not device.status.alarms:
-        yield "no alarms"
 
 
 def why(device: DeviceView) -> Lines:
@@ -75,13 +110,17 @@ def why(device: DeviceView) -> Lines:
     gains = (number(now.lux), site["lux"]["calibration"], controller.window.gain)
     yield "reading    %s lux x %.2f for calibration x %.2f for the window" % gains
     if device.chips.meter:
-        yield "meter      %s cd/m2" % number(now.meter_l20)
+        yield "meter      %s cd/m2 x %.2f for its learned loss" % (number(now.meter_l20), controller.meter_gain)
     yield "L20        %s cd/m2 in mode %s: sky %s, scene %s" % (number(now.l20), now.mode, now.sky, cover(now))
-    yield "margin     %s cd/m2, and the recent peak is %s" % (number(now.safe_l20), number(now.held_l20))
-    k = site["portal"]["k"]
+    margins = (number(now.safe_l20), site["model"]["scene_margin"], number(now.held_l20))
+    yield "margin     %s cd/m2, with scene_margin %.2f on the estimate; the recent peak is %s" % margins
+    k = controller.lighting.k
     yield "threshold  k %.3f x %s = %s cd/m2" % (k, number(now.held_l20), number(k * now.held_l20))
     if now.glare:
         yield "glare      the sun is in the driver's view: full light"
+    yield from _orders(controller, "%-10s ")
+    for line in controller.findings():
+        yield "found      " + line
     for zone in controller.zones:
         duties = ", ".join(["%s %.1f %%" % (now.output_names[i], 100 * now.duties[i]) for i in zone.indices])
         yield "%-10s %s of %s cd/m2: %s" % (zone.kind, number(zone.level_cd_m2), number(zone.capacity_cd_m2), duties)
@@ -138,7 +177,11 @@ def selftest(device: DeviceView) -> Lines:
         (chips.clock_status == GOOD, "clock %s: %s" % (site["clock"]["chip"], chips.clock_status)),
         (not device.storage.has_failed(), "storage"),
     ]
-    for name, section, reading in (("lux", site["lux"], chips.lux), ("meter", site["meter"], chips.meter)):
+    for name, section, reading in (
+        ("lux", site["lux"], chips.lux),
+        ("meter", site["meter"], chips.meter),
+        ("inside", site["inside"], chips.inside),
+    ):
         if reading:
             text = "%s %s: %s, %s" % (name, section["chip"], reading.status, number(reading.value))
             checks.append((reading.status in (GOOD, SATURATED), text))
@@ -146,6 +189,8 @@ def selftest(device: DeviceView) -> Lines:
         checks.append(
             (lamp.reads_back(), "PWM on pin %d, %s: %.0f %% light" % (output["pin"], output["name"], 100 * duty))
         )
+    if device.status.alarms & alarm_bit("override_dim"):
+        checks.append((False, "an override holds the light below what is needed; use auto"))
     for passed, text in checks:
         yield ("ok    " if passed else "FAIL  ") + text
     yield "The board cannot see the lamps: look that they are at this level."
@@ -155,3 +200,5 @@ def version(device: ConsoleDevice) -> Lines:
     yield "Portalux %s on %s" % (VERSION, device.board.description)
     yield "up %d s; last reset: %s" % (device.uptime_s, device.resets.cause)
     yield "%d bytes free" % device.board.free_bytes()
+    if device.site_checksum is not None:
+        yield "site checksum %08x" % device.site_checksum

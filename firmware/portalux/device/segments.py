@@ -3,8 +3,10 @@
 import os
 
 from portalux.device.records import size_of
+from portalux.hints import Lines
 
 FOLDER = "/journal"
+PART_BYTES = 384  # read in one turn of the loop
 
 
 class Segments:
@@ -51,3 +53,15 @@ def read_part(path: str, start: int, count: int) -> bytes:
             return bytes(file.read(count))
     except OSError:
         return b""
+
+
+def read_lines(path: str, start: int = 0) -> Lines:
+    """With an empty one after each part, where the loop may take a turn. A damaged line may not be text."""
+    while part := read_part(path, start, PART_BYTES):
+        for line in part.split(b"\n")[:-1] or [part]:
+            start += len(line) + 1
+            is_text = line and min(line) >= 32 and max(line) < 127
+            yield (
+                line.decode() if is_text else "".join([chr(byte) if 32 <= byte < 127 else "?" for byte in line]) or "?"
+            )
+        yield ""

@@ -6,7 +6,23 @@ from portalux.device.segments import Segments
 from portalux.hints import Loaded, Sink, StoredRecord, Written, const
 
 _NO_SPACE = const(28)
+_HURRIES_IN_A_ROW = const(6)
+_HURRY_EVERY_S = const(900)
 _LEAST_RECORD_GAP_S = const(30)  # a clock that jumps about must not wear the flash
+
+
+class Allowance:
+    """Bounds the wear from writes that cannot wait for their batch: six in a row, then one each quarter of an hour."""
+
+    def __init__(self) -> None:
+        self._spent_until_s = 0
+
+    def take(self, uptime_s: int) -> bool:
+        spent_until_s = max(self._spent_until_s, uptime_s) + _HURRY_EVERY_S
+        is_granted = spent_until_s <= uptime_s + _HURRIES_IN_A_ROW * _HURRY_EVERY_S
+        if is_granted:
+            self._spent_until_s = spent_until_s
+        return is_granted
 
 
 class Storage:
@@ -15,12 +31,18 @@ class Storage:
         self.minute_files = Segments("minutes-", 12200, 32)
         self.events = EventLog("events", 4, self._write)
         self.writes = EventLog("modbus", 2, self._write)  # apart, so that a busy master cannot crowd out the alarms
+        self.readings = EventLog("readings", 2, self._write)  # taken by hand, and kept for years
         self._failed: set[str] = set()
         self.utc_s: int | None = None
         # Allocated once, so that the free heap does not sink through each hour.
-        self._batch = bytearray(minutes.BATCH_MINUTES * minutes.RECORD_BYTES)
+        self._batch = bytearray(minutes.BATCH_MINUTES * minutes.INSIDE_RECORD_BYTES)
+        self.record_bytes = minutes.RECORD_BYTES
         self._first_minute = self._minute_count = 0
         self._since_record_s = 60
+
+    def journal_inside(self) -> None:
+        """Before the first minute. The records are longer, so 31 days take more files."""
+        self.minute_files, self.record_bytes = Segments("minutes-", 12200, 39), minutes.INSIDE_RECORD_BYTES
 
     def has_failed(self) -> bool:
         return bool(self._failed)
@@ -53,14 +75,20 @@ class Storage:
         is_saved = self._write(kind, lambda record: records.save(kind, record), content)
         if is_saved:
             # What is seldom written would otherwise keep the alarm up long after the trouble has gone.
-            self._failed.discard("boot")
-            self._failed.discard("modbus")
+            for name in ("boot", "modbus", "readings"):
+                self._failed.discard(name)
             if "events" in self._failed:
                 self.event("storage works again; some events were lost")
         return is_saved
 
     def event(self, text: str) -> None:
         self.events.add(self.utc_s, text)
+
+    def keep_reading(self, text: str) -> bool:
+        """Written at once. Whether it was."""
+        self.readings.add(self.utc_s, text)
+        self.readings.flush(self.utc_s)
+        return "readings" not in self._failed
 
     def flush_events(self) -> None:
         self.events.flush(self.utc_s)
@@ -83,16 +111,18 @@ class Storage:
             self.flush_minutes()
         if not self._minute_count:
             self._first_minute = minute
-        start = self._minute_count * minutes.RECORD_BYTES
-        self._batch[start : start + minutes.RECORD_BYTES] = record
+        start = self._minute_count * self.record_bytes
+        self._batch[start : start + self.record_bytes] = record
         self._minute_count += 1
         self._since_record_s = 0
 
     def unsaved_minutes(self) -> tuple[int, bytes]:
         """The first minute and the records, as `minutes.batch_at` gives them for a saved batch."""
-        return self._first_minute, bytes(self._batch[: self._minute_count * minutes.RECORD_BYTES])
+        return self._first_minute, bytes(self._batch[: self._minute_count * self.record_bytes])
 
     def flush_minutes(self) -> None:
         if self._minute_count:
-            self._write("minutes", self.minute_files.append, minutes.pack_batch(*self.unsaved_minutes()))
+            first_minute, unsaved = self.unsaved_minutes()
+            batch = minutes.pack_batch(first_minute, unsaved, self.record_bytes)
+            self._write("minutes", self.minute_files.append, batch)
         self._minute_count = 0

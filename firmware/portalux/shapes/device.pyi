@@ -1,11 +1,12 @@
 """The device's parts, what each may ask of the others, and the records that it stores."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NotRequired, Protocol, TypeAlias, TypedDict, TypeVar
 
 # Safe mode does not load these, so the loop can name them only in its annotations.
 from portalux.control.controller import Controller as Controller
 from portalux.control.status import Status
+from portalux.device.bench import Bench
 from portalux.device.chips import Chips as Chips
 from portalux.device.console import Console
 from portalux.device.outputs import Outputs as Outputs
@@ -34,11 +35,14 @@ class MinuteRecord(TypedDict):
     alarmed: bool
     inside_lux: NotRequired[float | None]  # in version 2
 
+Words: TypeAlias = Sequence[int]
+RegisterValues: TypeAlias = dict[str, float | list[float | None] | None]
+Topics: TypeAlias = Iterator[tuple[str, str]]
 Written = TypeVar("Written")
 Sink: TypeAlias = Callable[[Written], None]  # raises OSError
 GuardedWrite: TypeAlias = Callable[[str, Sink[bytes], bytes], bool]
 
-class Interpreter(Protocol):
+class CommandTable(Protocol):
     """What the console hands its lines to."""
 
     def run(self, line: str) -> Iterator[str]: ...
@@ -53,15 +57,19 @@ class DeviceView(Protocol):
     storage: Storage
     resets: Resets
     uptime_s: int
+    site_checksum: int | None
 
 class RemoteDevice(DeviceView, Protocol):
     """What Modbus may do besides."""
 
-    def set_snow(self, setting: str) -> None: ...
+    def set_snow(self, setting: str, source: str) -> None: ...
+    def cleaned(self, part: str, source: str) -> None: ...
+    def set_time(self, utc_s: int, source: str) -> bool: ...
 
 class ConsoleDevice(RemoteDevice, Protocol):
     """What a person at the cabinet may see and do besides."""
 
+    bench: Bench | None
     board: Hardware
     console: Console
     problem: str
