@@ -7,7 +7,7 @@ firmly near each other: so a few readings move them together, as one scale, and 
 from collections import Counter
 from dataclasses import dataclass
 from functools import partial
-from math import exp, log
+from math import exp, hypot, log
 from statistics import fmean
 
 from host_sim import site_file
@@ -53,6 +53,8 @@ class _Problem:
         in_hour = Counter(hours)
         hours_in_day = Counter(day for day, _ in in_hour)
         self._weights = [min(1, _READINGS_A_DAY / hours_in_day[hour[0]]) / in_hour[hour] for hour in hours]
+        # With the sensor in the shade the daylight itself is a guess, and says less about the scene.
+        self._spreads = [hypot(_READING_DOUBT, one.daylight.doubt) for one in self.seen]
 
         self.typed = [one["reflectance"] for one in site["surface"]] + [site["portal"]["sky_share"]]
         self._snowy = [site["snow"]["reflectance"] * one["holds_snow"] for one in site["surface"]] + [0.0]
@@ -69,7 +71,7 @@ class _Problem:
 
     def solve(self, parts: Parts, trial: list[Horizon], terrain: Numbers) -> solver.Solution:
         model = partial(self._misses, parts.rows(trial, terrain), parts.snow_bounce(trial, terrain))
-        return solver.solve(model, self._weights, _READING_DOUBT, self._prior)
+        return solver.solve(model, self._weights, self._spreads, self._prior)
 
     def _misses(self, rows: list[Numbers], bounce: float, values: list[float]) -> tuple[list[float], solver.Matrix]:
         bare, misses, slopes = self.brightnesses(values), [], []

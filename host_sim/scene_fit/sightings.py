@@ -1,7 +1,7 @@
 """A log's L20 readings, each with the daylight that the controller made of the lux at that moment."""
 
 from dataclasses import dataclass
-from math import ceil, exp
+from math import ceil, exp, sqrt
 
 from host_sim import site_file
 from host_sim.logs.log import Log
@@ -23,6 +23,7 @@ class Daylight:
     diffuse_lux: tuple[float, ...]  # on the level, shared out among the kinds of sky
     total_lux: float  # on the level
     hidden: float  # the chance that cloud hides the sun
+    doubt: float  # how far the kinds of sky disagree about L20, as a share of it
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,7 @@ class _OpenOutlook(Outlook):
         self._skies: list[tuple[int, float, float]] = []  # for each case: its kind, level lux for each lux read, direct
         for _ in self.work_out(controller.scene, controller.clear_sky):
             pass
+        self._l20_ratios = [case[3] for case in self._cases]
 
     def _add_cases(
         self, scene: Scene, kind: int, usual: list[float], odds: float, l20_from_sun: float, lux_from_sun: Numbers
@@ -60,7 +62,9 @@ class _OpenOutlook(Outlook):
             for wanted in range(self._skies[-1][0] + 1)
         )
         total = self._mean(lux, [level for _, level, _ in self._skies])
-        return Daylight(max(0.0, total - sum(diffuse)) / self.sun.up, diffuse, total, self.estimate(lux)[2])
+        l20 = self._mean(lux, self._l20_ratios)
+        doubt = sqrt(self._mean(lux, [(ratio * lux / l20 - 1) ** 2 for ratio in self._l20_ratios]) / lux)
+        return Daylight(max(0.0, total - sum(diffuse)) / self.sun.up, diffuse, total, self.estimate(lux)[2], doubt)
 
 
 def collect(log: Log, site: Site) -> tuple[list[Sighting], int]:

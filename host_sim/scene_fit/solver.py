@@ -38,12 +38,15 @@ def inverse(matrix: Matrix) -> Matrix:
     return [row[size:] for row in rows]
 
 
-def solve(model: Model, weights: list[float], spread: float, prior_covariance: Matrix) -> Solution:
-    """Gauss-Newton from the prior's mean, which is zero. An observation of weight 1 misses by `spread` as a rule."""
+def solve(model: Model, weights: list[float], spreads: list[float], prior_covariance: Matrix) -> Solution:
+    """Gauss-Newton from the prior's mean, which is zero. `spreads` are the observations' usual misses."""
     stiffness, values = inverse(prior_covariance), [0.0] * len(prior_covariance)
     for _ in range(_MOST_STEPS):
         misses, slopes = model(values)
-        trust = [weight * (_TAILS + 1) / (_TAILS * spread**2 + miss**2) for weight, miss in zip(weights, misses)]
+        trust = [
+            weight * (_TAILS + 1) / (_TAILS * spread**2 + miss**2)
+            for weight, spread, miss in zip(weights, spreads, misses)
+        ]
         columns = list(zip(*slopes))
         weighed = [list(map(mul, trust, column)) for column in columns]
         covariance = inverse(
@@ -56,5 +59,7 @@ def solve(model: Model, weights: list[float], spread: float, prior_covariance: M
             break
         values = [value + move * min(1.0, _LONGEST_STEP / longest) for value, move in zip(values, step)]
     cost = dot(values, [dot(row, values) for row in stiffness])
-    cost += (_TAILS + 1) * dot(weights, [log(1 + (miss / spread) ** 2 / _TAILS) for miss in misses])
+    cost += (_TAILS + 1) * dot(
+        weights, [log(1 + (miss / spread) ** 2 / _TAILS) for miss, spread in zip(misses, spreads)]
+    )
     return Solution(values, covariance, misses, cost / 2)
