@@ -25,6 +25,7 @@ _SNOW_DOUBT = 3.0  # of the cover's log-odds: anything from bare to deep
 _READINGS_A_DAY = 4
 _ENOUGH_BARE = 0.25  # of all readings
 _MOST_SNOW_DAYS = 20
+_TOO_DARK, _TOO_DARK_COST = 0.3, 4.0  # a miss, and what each one beyond it costs in log-likelihood
 _HORIZON_EVIDENCE = 0.5  # the gain in log-likelihood that an added horizon must bring
 
 
@@ -73,6 +74,10 @@ class _Problem:
         model = partial(self._misses, parts.rows(trial, terrain), parts.snow_bounce(trial, terrain))
         return solver.solve(model, self._weights, self._spreads, self._prior)
 
+    def cost(self, found: solver.Solution) -> float:
+        """For choosing a horizon. Shade where there was none is the dangerous mistake, and counts for more."""
+        return found.cost + _TOO_DARK_COST * solver.dot(self._weights, [miss > _TOO_DARK for miss in found.misses])
+
     def _misses(self, rows: list[Numbers], bounce: float, values: list[float]) -> tuple[list[float], solver.Matrix]:
         bare, misses, slopes = self.brightnesses(values), [], []
         added = [max(0.0, snowy - one) for snowy, one in zip(self._snowy, bare)]
@@ -97,7 +102,7 @@ def fit(site: Site, seen: list[Sighting]) -> SceneFit:
     parts, typed = Parts(site, problem.seen), problem.typed
     trials = [(problem.solve(parts, trial, typed), trial) for trial in horizons.candidates(site, problem.seen)]
     typed_horizons = trials[0][1]
-    found, chosen = min(trials, key=lambda one: one[0].cost + _HORIZON_EVIDENCE * (one[1] != typed_horizons))
+    found, chosen = min(trials, key=lambda one: problem.cost(one[0]) + _HORIZON_EVIDENCE * (one[1] != typed_horizons))
     as_typed = [solver.dot(typed, row) for row in parts.rows(typed_horizons, typed)]
 
     def outcome(values: list[float], terrain: Numbers) -> tuple[list[float], float]:
