@@ -41,7 +41,7 @@ def lines(study: Study) -> Iterator[str]:
     yield "  {speed_kmh:g} km/h: stopping distance {stopping_distance_m:.0f} m, k = {k:g}".format(**site["portal"])
     for title, section in (
         (f"The place and the sun ({zone})", [*place(site), *days]),
-        ("L20 (modelled, not measured), in cd/m²", l20(study)),
+        ("L20 (modelled, not measured), in cd/m²", [*l20(study), *study.design_year.notes]),
         ("The scene", scene(study)),
         ("Zones, in cd/m²", _zones(site)),
         (f"The sun in the driver's cone, which brings full output ({zone})", glare(study)),
@@ -127,7 +127,6 @@ def l20(study: Study) -> Iterator[str]:
         f"Peaks, which a design level is not meant to cover: {max(sample.l20 for sample in samples):,.0f} with no "
         f"cloud, and {max(sample.brightest_l20 for sample in samples):,.0f} with bright cloud beside the sun."
     )
-    yield from one.notes
 
 
 def scene(study: Study) -> Iterator[str]:

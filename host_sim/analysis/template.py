@@ -15,7 +15,7 @@ from portalux.site import default_k, stopping_distance_m
 # Luminous reflectances. A solar albedo would overstate plants threefold, as most of it is infrared.
 MATERIALS = {"asphalt": 0.12, "concrete": 0.30, "rock": 0.15, "grass": 0.08, "trees": 0.04, "snow": 0.70}
 _MAINTENANCE_FACTOR = 0.8
-_FREE_PINS = {"pico": 22, "pico2": 22, "esp32": 23, "esp32-s3": 21}
+_HEARTBEAT_PINS = {"pico": 22, "pico2": 22, "esp32": 23, "esp32-s3": 21}
 _SECOND_TRANSITION_S = 5
 GUESSED_MARGIN = 1.3
 GUESSED_REMARK = "more light: 1.3 suits a guessed scene; `portalux calibrate --write` sets it from measured L20"
@@ -106,7 +106,6 @@ def _scene(portal: Description) -> str:
 
 
 def _sensors(portal: Description) -> str:
-    heartbeat_pin = _FREE_PINS[portal.board]
     return f"""
 [lux]
 chip = "opt4001"
@@ -124,7 +123,7 @@ tilt = 0
 [board]
 name = "{portal.board}"
 pwm_hz = 200  # a slow dimming stage errs dark at higher rates: see docs/wiring.md
-# heartbeat_pin = {heartbeat_pin}  # feeds an external watchdog
+# heartbeat_pin = {_HEARTBEAT_PINS[portal.board]}  # feeds an external watchdog; any free pin will do
 
 # [modbus]
 # address = 1
@@ -142,7 +141,7 @@ def _places(portal: PortalSection) -> Iterator[tuple[str, str, float]]:
     second_m = round(_SECOND_TRANSITION_S * portal["speed_kmh"] / 3.6)
     for zone, (start_m, end_m) in tunnel.zone_spans(portal).items():
         yield zone, zone, 0
-        if zone == "transition" and end_m - start_m >= second_m + tunnel.SHORTEST_M:
+        if zone == "transition" and (not portal["length_m"] or end_m - start_m >= 1.5 * second_m):
             yield "transition-2", zone, second_m
 
 

@@ -6,7 +6,7 @@ from math import inf
 from portalux.control.zones import Zone, share_of_threshold, zones_of
 from portalux.hints import PortalSection, Site
 
-SHORTEST_M = 10.0  # a zone shorter than this is left to its neighbour
+_SHORTEST_M = 10.0  # a zone shorter than this is left to its neighbour
 _UNKNOWN_INTERIOR_M = 100.0
 
 
@@ -45,7 +45,7 @@ def zone_spans(portal: PortalSection) -> dict[str, tuple[float, float]]:
     starts = {"transition": stopping_m, "interior": _curve_falls_to_m(portal, portal["interior_cd_m2"]), "exit": exit_m}
     spans = {}
     for kind, start_m in reversed(starts.items()):
-        if end_m - start_m >= SHORTEST_M:
+        if end_m - start_m >= _SHORTEST_M:
             spans[kind], end_m = (start_m, end_m), start_m
     spans["threshold"] = (0.0, end_m)
     return dict(reversed(spans.items()))

@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from math import ceil, isnan
 from pathlib import PurePath
 
+from host_sim import site_file
 from host_sim.errors import InputError
 from host_sim.logs.log import Log
 from host_sim.simulation.replay import new_controller
@@ -43,6 +44,7 @@ class Year:
     bare: list[Sample]
     snowy: list[Sample]
     dated: list[Sample]
+    place: tuple[float, float] = (0.0, 0.0)  # where it was modelled
     notes: tuple[str, ...] = ()  # how its log was read
 
     def level(self, cover: list[Sample]) -> float:
@@ -112,7 +114,7 @@ def _year(site: Site, name: str, hours_a_sample: float, rows: list[_Row]) -> Yea
     daylight = {sample.utc_s for sample in bare}
     snowy = list(_samples(controller, "on", (row for row in rows if row[0] in daylight)))
     dated = [white if dates.lies(plain.utc_s) else plain for plain, white in zip(bare, snowy)]
-    return Year(name, hours_a_sample, bare, snowy, dated)
+    return Year(name, hours_a_sample, bare, snowy, dated, site_file.place(site))
 
 
 def _samples(controller: Controller, snow: str, rows: Iterable[_Row]) -> Iterator[Sample]:

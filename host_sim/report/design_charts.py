@@ -1,15 +1,17 @@
 """The design sheet's three drawings."""
 
 from datetime import date, datetime, tzinfo
-from math import cos, degrees, log10, radians, sin
+from itertools import pairwise
+from math import cos, degrees, inf, log10, radians, sin
+from string import ascii_uppercase
 
-from host_sim import site_file
 from host_sim.analysis import sun_times, tunnel
 from host_sim.report.page import BLUE, GREEN, GREY, ORANGE, RED, Figure, Page, axis, label, line
 from portalux.control.scene import plane_of
 from portalux.hints import PlaneKeys, Site
 
 _WIDTH = 700
+_LETTERS_ACROSS = 100
 _LEVEL_TICKS = [digit * 10**power for power in range(4) for digit in (1, 2, 5)]
 _PATHS = ((6, "21 Jun", ORANGE), (3, "equinox", GREEN), (12, "21 Dec", BLUE))
 
@@ -95,6 +97,7 @@ def _hours(site: Site, month: int, left: float, colour: str, zone: tzinfo) -> Fi
 
 
 def luminance(page: Page, site: Site) -> None:
+    """Stretches are lettered as in the table of outputs."""
     portal = site["portal"]
     spans = tunnel.zone_spans(portal)
     drawn = _Drawn(spans)
@@ -110,22 +113,26 @@ def luminance(page: Page, site: Site) -> None:
         line("night", [0, end], [portal["night_cd_m2"]] * 2, GREY),
     ]
     lit = [stretch for stretch in tunnel.stretches(site) if stretch.end_m > stretch.start_m]
-    for stretch in lit:
+    for letter, stretch in zip(ascii_uppercase, lit):
         ends, level = [drawn.at(stretch.start_m), drawn.at(stretch.end_m)], stretch.zone.capacity_cd_m2
         bar = {"line": {"color": ORANGE, "width": 3}, "showlegend": stretch is lit[0]}
         traces.append(line("outputs at full, maintained", ends, [level] * 2, ORANGE) | bar)
-        text = "<br>".join(map(label, site_file.zone_name(site, stretch.zone).split(" + ")))
-        notes.append(_note(text, ends[0], log10(level), xanchor="left", yanchor="bottom"))
+        named = f"{letter}: {site['output'][stretch.zone.indices[-1]]['name']}"
+        has_room = len(named) < _LETTERS_ACROSS * (ends[1] - ends[0]) / end
+        notes.append(_note(label(named) if has_room else letter, sum(ends) / 2, log10(level), yanchor="bottom"))
     edges = sorted({0.0, *(end_m for _, end_m in spans.values()), *(stretch.start_m for stretch in lit)})
-    is_placed = [bool(portal["length_m"]) or edge < spans.get("exit", (end + 1,))[0] for edge in edges]
-    ticks = [f"{edge:,.0f}" if placed else "" for edge, placed in zip(edges, is_placed)]
+    known_m = inf if portal["length_m"] else spans.get("exit", (inf,))[0]
+    is_crowded = [(drawn.at(after) - drawn.at(edge)) / end * _LETTERS_ACROSS < 5 for edge, after in pairwise(edges)]
+    ticks = ["" if edge >= known_m or crowded else f"{edge:,.0f}" for edge, crowded in zip(edges, [*is_crowded, False])]
     highest = max(needed + [stretch.zone.capacity_cd_m2 for stretch in lit])
     page.chart(
         traces,
         340,
         width=_WIDTH,
         annotations=notes,
-        xaxis=axis(drawn.title, range=[0, end], tickvals=[drawn.at(edge) for edge in edges], ticktext=ticks),
+        xaxis=axis(
+            drawn.title, range=[0, end], tickvals=[drawn.at(edge) for edge in edges], ticktext=ticks, tickangle=0
+        ),
         yaxis=axis(
             "Road luminance, cd/m²",
             type="log",

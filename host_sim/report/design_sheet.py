@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
+from string import ascii_uppercase
 
 from host_sim import shipped, site_file
 from host_sim.analysis import check, sun_times, tunnel
@@ -20,24 +21,29 @@ def html(study: check.Study, source: str, warnings: list[str]) -> str:
         f"From {source}, by Portalux {VERSION}, on {date.today()}. L20 is modelled. The curves and default levels "
         "follow common guidance, and claim conformity with no standard: check them against the one that applies."
     )
+    if study.weather and study.weather.place != site_file.place(site):
+        station = "the weather is from {:g}, {:g}, far from the site, so its figures are for a like portal there"
+        warnings = [*warnings, station.format(*study.weather.place)]
     page.heading("Warnings")
     page.items(warnings or ["None."], is_warning=bool(warnings))
     page.heading("Inputs")
     page.table([], _inputs(site))
     page.heading("Design L20, in cd/m²")
     page.items(check.l20(study))
+    if study.weather:
+        page.note(" ".join(study.weather.notes))
 
     page.heading("The scene in the driver's 20° cone")
-    page.items(check.scene(study))
     design_charts.cone(page, site)
     page.table(["Part", "Share", "Reflectance", "Lies", "Holds snow", "Horizon"], _parts(site))
+    page.items(check.scene(study))
 
     page.heading("Luminance along the tunnel")
     design_charts.luminance(page, site)
     page.table(["Zone", "From, m", "To, m", "Length, m", "Needed by day, cd/m²"], _zones(site))
     if not site["portal"]["length_m"]:
         page.note("The site gives no portal.length_m, so the tunnel is taken to be long enough for every zone.")
-    headings = ["Output", "Lights, m", "Design, cd/m²", "New, cd/m²", "Maintained", "Least duty", "kW"]
+    headings = ["", "Output", "Lights, m", "Design, cd/m²", "New, cd/m²", "Maintained", "Least duty", "kW"]
     page.table(headings, _outputs(site))
     page.note(
         "Banks of one stretch add up to its design level, which is the need at its start: space the luminaires to "
@@ -115,15 +121,17 @@ def _level(cd_m2: float) -> str:
 
 def _outputs(site: Site) -> Iterator[tuple[str, ...]]:
     portal = site["portal"]
+    letters = iter(ascii_uppercase)
     for stretch in tunnel.stretches(site):
-        where = f"{stretch.start_m:,.0f}-{stretch.end_m:,.0f}" if stretch.end_m > stretch.start_m else "no room"
+        letter = next(letters) if stretch.end_m > stretch.start_m else ""
+        where = f"{stretch.start_m:,.0f}-{stretch.end_m:,.0f}" if letter else "no room"
         if not portal["length_m"] and stretch.zone.kind in ("interior", "exit"):
             where = f"the {stretch.zone.kind}"
         design = _level(site_file.design_cd_m2(site, stretch.zone))
         for output in (site["output"][index] for index in reversed(stretch.zone.indices)):
             levels = [_level(output["full_cd_m2"] * factor) for factor in (1, portal["maintenance_factor"])]
             power = f"{'~' * output['power_is_estimated']}{output['power_kw']:.3g}"
-            yield output["name"], where, design, *levels, f"{output['min_duty']:.0%}", power
+            yield letter, output["name"], where, design, *levels, f"{output['min_duty']:.0%}", power
             design = "with the above"
 
 
