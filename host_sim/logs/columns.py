@@ -33,6 +33,7 @@ _MEANS = ("avg", "mean", "average", "mittel", "mittelwert", "moyenne", "promedio
 _FILLERS = ("in", "value", "reading", "measured", "sensor", "smp", *_MEANS)
 _ABBREVIATIONS = {"ghi", "dni", "dhi", "dif"}
 _PVGIS_NAMES = {"g(h)": "ghi", "gb(n)": "dni", "gd(h)": "dhi", "g(i)": "gti", "gb(i)": "gti", "gd(i)": "gti"}
+_OTHER_UNITS = {"mv", "v", "ma", "%", "counts", "adc", "raw", "wh", "kwh", "mj", "μmol", "umol"}
 _BRACKETS = re.compile(r"[(\[（]([^)\]）]*)[)\]）]?")
 _SERIAL = re.compile(r"[^,]*(?:s/n|\bsn\b|seri[ae]|lbl:|#)[^,]*|^(?!10+$)\d{5,}$", re.I)
 _MULTIPLIER = re.compile(
@@ -102,7 +103,7 @@ class _Heading:
         notes = [words for words in self.brackets if not set(words) <= known.keys() | _ABBREVIATIONS]
         has_unit = any(set(words) <= known.keys() for words in self.brackets)
         has_unit = has_unit or (len(self.name) > 1 and self.name[-1] in known)
-        return bool(_MULTIPLIER.search(self.text) or (notes and not has_unit))
+        return bool(_MULTIPLIER.search(self.text) or ((notes or _OTHER_UNITS & set(self.name)) and not has_unit))
 
 
 def _column(index: int, text: str, known: dict[str, float], is_chosen: bool) -> Column:

@@ -12,6 +12,11 @@ from host_sim.logs.time_columns import TimeColumns
 
 MAX_TITLE_LINES = 200
 _HEADING_ROWS = 3  # names, and below them perhaps units and the like
+KEY_NAME = re.compile(
+    r"_?(?:entity|sensor|device|channel|station|logger|node|serial|topic|location|site|field|measurement|metric"
+    r"|parameter|variable|series|statistic|capteur|kanal|gerät)(?:[ _]?(?:id|name|no|number))?",
+    re.I,
+)
 _UNIT_NAME = re.compile(r"units?(?:.of.measure(?:ment)?)?|uom|einheit|unité|unidad|unità", re.I)
 _VALUE_NAME = re.compile(r"_?(?:state|value|reading|mean|(?:mess)?wert|valeur|valore?)", re.I)
 _OFTEN_EMPTY = re.compile(r"note|comment|remark|bemerk|event|flag|status|error|alarm|\((?:lgr )?s/n[^,]*$|^$", re.I)
@@ -68,7 +73,7 @@ def _suits(headings: list[str], width: int) -> bool:
 
 def _unit_index(headings: list[str], row: list[str], column: columns.Column, known: dict[str, float]) -> int | None:
     places = sorted(range(len(row)), key=lambda at: (at < column.index, at))
-    places = [at for at in places if at != column.index]
+    places = [at for at in places if at != column.index and not KEY_NAME.fullmatch(headings[at])]
     named = [at for at in places if _UNIT_NAME.fullmatch(headings[at])]
     beside = [at for at in named if at == column.index + 1 or _VALUE_NAME.fullmatch(column.heading)]
     return next(iter(beside + [at for at in places if units.named(row[at]) in known]), None)

@@ -47,7 +47,9 @@ def centre_means(log: Log, table: Layout, preamble: Preamble, option: str | None
     if option and stamped and option != stamped:
         warn(f"it holds means stamped at their {stamped}, but they are read as --stamps {option}")
     stamped = option or stamped
-    if stamped in STAMP_SHARES and len(log.times) > 1:
+    if stamped in STAMP_SHARES and len(log.times) == 1:
+        warn("one row does not show how long its mean is, so its time stays as stamped")
+    elif stamped in STAMP_SHARES:
         log.mean_s = log.interval_s()
         _shift(log, int(STAMP_SHARES[stamped] * log.mean_s))
         return means_in_words(log.mean_s, stamped)

@@ -65,7 +65,7 @@ def parse(cell: str, mark: str) -> float:
         elif "_" in cell or (OTHER_MARK[mark] in cell and not cell.startswith(_MARKERS)):
             raise
         value = float(cell.replace(",", "."))
-    return MISSING if value in _SENTINELS else value
+    return value if 0.0 <= value < 9e5 or value not in _SENTINELS else MISSING  # most need no look-up
 
 
 def looks_like_one(cell: str) -> bool:

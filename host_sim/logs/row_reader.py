@@ -11,6 +11,8 @@ from host_sim.logs.layout import Layout
 from host_sim.logs.log import MISSING, Log
 
 _MOST_LINES_KEPT = 1000
+# HOBO loggers give an event its own row. In any language, their headings hold a serial number.
+_EVENT_NAME = re.compile(r"s/n|button|coupler|host connected|end of file", re.I)
 _SUMMARY = re.compile(r"(?:totals?|sum|summe|average|avg|mean|mittelwert|min|max|minimum|maximum)[.:]?")
 
 
@@ -34,14 +36,14 @@ class RowReader:
         self.first_cell = ""
         self.units_met: dict[str, set[str]] = {role: set() for role in table.columns}
         self.doubts: list[str] = []
-        # Loggers that write their serial numbers in the headings give an event, such as a button's press, its own row.
-        self._event_indices = [at for at, heading in enumerate(table.headings) if "s/n" in heading.casefold()]
+        self._event_indices = [at for at, heading in enumerate(table.headings) if _EVENT_NAME.search(heading)]
 
     def read(self, numbered: rows.Numbered) -> None:
         table, log, mark = self._table, self.log, self._mark
         time_cell = itemgetter(table.time_index) if table.time.is_one_cell() else table.time.cell
         read_time, parse, add_time, width = self.clock.read, numbers.parse, log.times.append, table.width
         targets = [(role, one.index, one.scale, log.column(role).append) for role, one in table.columns.items()]
+        unit_index = table.unit_index
         main, has_events, last_s = table.main_role(), bool(self._event_indices), times.LAST_S + 1
         for line, row in numbered:
             if has_events and self._is_event(row):
@@ -60,8 +62,8 @@ class RowReader:
                     append(parse(cell, mark) * scale if cell else MISSING)
                 except ValueError:
                     append(self._with_unit(line, role, cell))
-            if table.unit_index is not None:
-                self._apply_unit(line, main, row[table.unit_index])
+            if unit_index is not None:
+                self._apply_unit(line, main, row[unit_index])
             if moment_s <= last_s:
                 self._note_step_back(line, row, moment_s, last_s)
             add_time(moment_s)

@@ -49,7 +49,7 @@ def _is_filled(row: list[str]) -> bool:
 def _check_not_shifted(line: int, row: list[str], table: Layout) -> None:
     """Between spaces an empty cell leaves no trace, and those after it move up."""
     text = " ".join(row)
-    if len(row) > len(table.time.indices()) and HAS_TIME.search(text):
+    if len(row) > len(table.time.indices()) and (text[0].isdigit() or HAS_TIME.search(text)):
         raise InputError(
             f"line {line}: {text[:60]!r} has {len(row)} cells where the others have {table.width}; "
             "write NA for the one that is missing"

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from operator import itemgetter
 
@@ -13,11 +13,6 @@ from host_sim.logs.layout import Layout
 
 _MOST_SERIES = 5000
 _MOST_UNNAMED = 50
-_KEY_NAME = re.compile(
-    r"_?(?:entity|sensor|device|channel|station|logger|node|serial|topic|location|site|field|measurement|metric"
-    r"|parameter|variable|series|statistic|capteur|kanal|gerät)(?:[ _]?(?:id|name|no|number))?",
-    re.I,
-)
 _LOOSE_KEY_NAME = re.compile(r"id|name|source|type|tag|key", re.I)
 
 
@@ -73,7 +68,7 @@ def key_columns(table: Layout, is_wanted: bool) -> tuple[int, ...]:
 
     def is_key(at: int) -> bool:
         heading, labels = table.headings[at], [row[at] for row in table.sample]
-        if _KEY_NAME.fullmatch(heading):
+        if layout.KEY_NAME.fullmatch(heading):
             return all(_is_label(label) for label in labels if label)
         kinds = set(labels)
         if not all(map(_is_label, kinds)) or len(kinds) > max(1, len(labels) // 2):
@@ -84,7 +79,7 @@ def key_columns(table: Layout, is_wanted: bool) -> tuple[int, ...]:
         takes_turns = len(labels) > 3 and sum(one != other for one, other in pairwise(labels)) > 0.8 * (len(labels) - 1)
         return takes_turns and (is_text or is_loose)
 
-    named = any(_KEY_NAME.fullmatch(table.headings[at]) for at in _free(table))
+    named = any(layout.KEY_NAME.fullmatch(table.headings[at]) for at in _free(table))
     return tuple(filter(is_key, _free(table)))
 
 
@@ -149,8 +144,17 @@ def choose(
     return Series(indices, keys[0], says_lux(keys[0]), tuple(names[key] for key in runs if key != keys[0]))
 
 
-def check_is_light(table: Layout, series: Series | None, is_chosen: bool) -> None:
-    """A column called "value" is lux only if something says so."""
-    column = table.columns[table.main_role()]
-    if table.is_long() and not (is_chosen or column.unit or (series and series.says_lux)):
+def with_unit(table: Layout, series: Series | None, is_chosen: bool) -> Layout:
+    """A column called "value" is light only if its series, its cells or the user say so. Raises InputError."""
+    role = table.main_role()
+    column, known = table.columns[role], columns.ROLES[role][1]
+    if not table.is_long():
+        return table
+    if unit := next((word for word in units.words(series.name() if series else "") if word in known), None):
+        return replace(table, columns=table.columns | {role: replace(column, scale=known[unit], unit=unit)})
+    if column.unit or (series and series.says_lux):
+        return table
+    if not is_chosen:
         raise layout.no_light(table.headings)
+    doubts = [f"nothing shows that the series {series.name()} is {role}; it is taken as that"] if series else []
+    return replace(table, doubts=table.doubts + doubts)

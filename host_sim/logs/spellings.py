@@ -27,7 +27,7 @@ _REWRITES = [
         (r"(?<=\d) ?[(\[][^)\]]*[)\]]$|(?<=z)\[.*", ""),  # the zone's name, after its offset
         (r"(\d+) ?[年년] ?(\d+) ?[月월] ?(\d+) ?[日일] ?", r"\1-\2-\3 "),
         (
-            r"(?<=[ t])(\d\d?) ?[h时時] ?(\d\d?) ?(?:min|m|分)? ?(?:(\d\d?) ?[s秒])?",
+            r"(?<=[ t午前後])(\d\d?) ?[h时時] ?(\d\d?) ?(?:min|m|分)? ?(?:(\d\d?) ?[s秒])?",
             lambda found: _clock(*found.groups()),
         ),
         (r"(?:(上午|午前|오전)|下午|午後|오후) ?([\d:]+)", lambda found: f"{found[2]} {'am' if found[1] else 'pm'}"),

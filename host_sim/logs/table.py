@@ -97,7 +97,7 @@ class _Table:
         is_chosen_first = bool(wanted) or table.is_long()  # the other series need not even be numbers
         if keys and is_chosen_first:
             self.series = series.choose(table, self._rows(), keys, wanted)
-        series.check_is_light(table, self.series, bool(wanted) or table.main_role() in self.chosen)
+        self.layout = table = series.with_unit(table, self.series, bool(wanted) or table.main_role() in self.chosen)
         watch = series.Watch(() if is_chosen_first else keys)
         reader = self._read_rows(watch.over(self._rows()))
         if watch.saw_several and (found := series.choose(table, self._rows(), keys, None)):

@@ -68,7 +68,9 @@ def lacks_clock(cell: str) -> bool:
 
 
 def is_clock(cell: str) -> bool:
-    stamp = _stamp(f"2000-01-01 {cell}") if re.search(r"\d[:h时時]\d|^\d\d?\.\d\d\.\d\d$", cell, re.I) else None
+    stamp = (
+        _stamp(f"2000-01-01 {cell}") if re.search(r"\d[:h时時]\d|\d ?[ap]m$|^\d\d?\.\d\d\.\d\d$", cell, re.I) else None
+    )
     return bool(stamp and stamp[2])
 
 

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-_PREFIXES = {"": 1.0, "k": 1e3, "h": 1e2, "m": 1e-3, "u": 1e-6}  # case is ignored, and nothing here comes in mega
+_PREFIXES = {"": 1.0, "k": 1e3, "h": 1e2, "m": 1e-3, "u": 1e-6}
 _AREAS_M2 = {"m2": 1.0, "cm2": 1e-4, "ft2": 0.3048**2}
 
 
@@ -56,7 +56,7 @@ _NUMBER_AND_UNIT = re.compile(r"(.*?\d) *([^\W\d_].*)")
 @lru_cache(1024)
 def words(text: str) -> tuple[str, ...]:
     """In lower case, with each unit as one word in one spelling."""
-    text = unicodedata.normalize("NFKC", text).casefold()
+    text = re.sub(r"\bM(?=lu?x)", "mega", unicodedata.normalize("NFKC", text)).casefold()  # unknown, and not milli
     for pattern, spelling in _SPELLINGS:
         text = pattern.sub(spelling, text)
     return tuple(_WORD.findall(text))

@@ -15,9 +15,16 @@ _HOURS_AHEAD = {
     12: "nzst", 13: "nzdt",
 }  # fmt: skip
 _ABBREVIATIONS = {name: hours for hours, names in _HOURS_AHEAD.items() for name in names.split()}
+# A heading that names winter's time and summer's means a region that changes between them.
+_PAIRS = {
+    "cet/cest": "Europe/Berlin", "mez/mesz": "Europe/Berlin", "eet/eest": "Europe/Athens", "wet/west": "Europe/Lisbon",
+    "gmt/bst": "Europe/London", "est/edt": "America/New_York", "cst/cdt": "America/Chicago",
+    "mst/mdt": "America/Denver", "pst/pdt": "America/Los_Angeles", "aest/aedt": "Australia/Sydney",
+    "nzst/nzdt": "Pacific/Auckland",
+}  # fmt: skip
 AMBIGUOUS = ("cst", "ist", "ast", "gst")  # each is in wide use in two or three parts of the world
 _IN_TEXT = re.compile(
-    r"(?<![a-z])(?:(?:utc|gmt)(?: *[-+−–] *[\d:.,]*\d)?"
+    rf"(?<![a-z])(?:{'|'.join(_PAIRS)}|(?:utc|gmt)(?: *[-+−–] *[\d:.,]*\d)?"
     rf"|(?:africa|america|asia|atlantic|australia|europe|indian|pacific)/[a-z_/-]+|{'|'.join(_ABBREVIATIONS)})(?![a-z])",
     re.I,
 )
@@ -45,7 +52,7 @@ def zone_named(name: str) -> tzinfo:
 def written(name: str) -> tzinfo:
     """As a file means it: there CET is winter time, where to the zone database it is a region."""
     hours = _ABBREVIATIONS.get(name.strip().lower())
-    return zone_named(name) if hours is None else timezone(timedelta(hours=hours))
+    return zone_named(_PAIRS.get(name.lower(), name)) if hours is None else timezone(timedelta(hours=hours))
 
 
 def name_in(text: str) -> str | None:

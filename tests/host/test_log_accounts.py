@@ -54,6 +54,8 @@ def test_the_one_series_that_is_named_as_lux_is_taken(read):
 def test_a_series_is_known_by_its_unit(read):
     text = lines("time,sensor,value,unit", f"{stamp(0)},a,21.5,°C", f"{stamp(0)},b,5,klx", f"{stamp(1)},a,21.5,°C")
     assert list(read(text).columns["lux"]) == [5000]
+    text = lines("_time,_value,_field", f"{stamp(0)},5,klx", f"{stamp(0)},21.5,temp")
+    assert list(read(text).columns["lux"]) == [5000] and not read.warnings
 
 
 @pytest.mark.parametrize("labels", ["sensor AAABBB", "weather sun sun cloud cloud sun sun"])
@@ -102,6 +104,8 @@ PLAIN = lines("time,lux", f"{stamp(0)},5", f"{stamp(1)},6")
         ("time (UTC),lux\n2023-09-17 10:00,5", {"zone": "utc"}, ""),
         ("time (UTC),lux\n2023-09-17 10:00,5", {"zone": "Europe/London"}, "its heading says UTC"),
         (PLAIN, {"date_order": "dmy"}, "--date-order dmy was not used"),
+        (PLAIN.replace("lux", "light_mV"), {"columns": ["light_mV"]}, "taken as lx"),
+        (f"time,entity_id,state\n{stamp(0)},sensor.temperature,21", {"columns": ["state"]}, "nothing shows"),
         (PLAIN, {"series": "roof"}, "--series roof was not used"),
         (PLAIN.replace("lux", "Light (mV)"), {"columns": ["light"]}, "taken as lx"),
         (PLAIN.replace("lux", "temp,C,lux,battery").replace("Z,", "Z,21,5000,"), {}, "5 headings over 4 cells"),
