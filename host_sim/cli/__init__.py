@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from host_sim.cli import board, calibrate, commission, models, simulate, survey, uf2, verify
+from host_sim.cli import board, cabinet, calibrate, commission, models, simulate, survey, uf2, verify
 from host_sim.errors import InputError
 from portalux import VERSION
 
@@ -23,8 +23,10 @@ for command in (
     models.compare,
     board.flash,
     uf2.uf2,
+    cabinet.bench_test,
     board.console,
     board.pull,
+    cabinet.registers,
     board.emulate,
 ):
     app.command()(command)
