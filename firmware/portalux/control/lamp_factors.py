@@ -9,8 +9,8 @@ _LOWEST = const(0.002)  # a dead bank: it runs at full, and the next one does it
 _RISE_PER_S = const(0.01 / 3600)
 _RECOVERY = const(1.03)  # a sample, up to the maintenance factor. Any more would break the limit on the light's fall
 _NIGHT_RISE_PER_S = const(0.05 / 3600)
-_NIGHT_FALL_S = const(3600)
-_DARK_L20 = const(12.0)
+_NIGHT_MEMORY_S = const(1800)
+_DARK_L20 = const(12.0)  # above what street lamps give
 _DAYLIGHT_S = const(900)
 _MOST_DAYLIGHT = const(0.015)  # cd/m² of road for each of L20
 # `lamps_dim` is raised below either: a share of the maintenance factor, or of what the nights have shown.
@@ -43,7 +43,8 @@ class LampFactors:
 
     def forget(self) -> None:
         self.dim: list[int] = []  # the outputs that have shown a loss, and no repair since
-        self._night, self._daylight = self._design, 0.0
+        self._night = self._design  # the zone's light over new, as measured in the dark
+        self._daylight = 0.0  # in the reading, for each cd/m² of L20
         for index in self._zone.indices:
             self._zone.factors[index] = self._design
         self._zone.rate()
@@ -93,10 +94,10 @@ class LampFactors:
 
         suspects = [index for index in lit if index in self.dim]
         if self._judge(lit, surely, at_most + daylight):
-            suspects = list(lit)
+            suspects = list(lit)  # those too small to be judged may have lost as much
         elif not suspects and status.held_l20 < _DARK_L20:
-            change = (min(1.0, surely / new) - self._night) * elapsed_s / (elapsed_s + _NIGHT_FALL_S)
-            self._night += min(4.0 * change, _NIGHT_RISE_PER_S * elapsed_s) if change > 0.0 else change
+            change = (min(1.0, surely / new) - self._night) * elapsed_s / (elapsed_s + _NIGHT_MEMORY_S)
+            self._night += min(change, _NIGHT_RISE_PER_S * elapsed_s)
         elif not suspects and len(lit) == 1 and l20 > _DARK_L20:
             excess = (ranked[2] * expected + daylight - self._night * new) / l20
             excess = max(0.0, min(_MOST_DAYLIGHT, excess))
