@@ -135,7 +135,7 @@ def test_glare_is_held_for_150_s():
     assert set(duties[:14]) == {1} and duties[-1] < 0.5
 
 
-@pytest.mark.parametrize(("share", "is_full"), [(0.15, False), (0.3, False), (1, True)])
+@pytest.mark.parametrize(("share", "is_full"), [(0.1, False), (0.2, False), (1, True)])
 def test_a_sunset_in_the_cone_gives_full_light_unless_it_is_overcast(share, is_full):
     rows = Run(at(2026, 3, 21, 17, 20), **SUNSET).go(2400, lambda clear: share * clear)
     assert changes(rows) == 0 and (max(row["duty"] for row in rows) == 1) == is_full

@@ -29,6 +29,9 @@ _LEAST_PROOF = const(2.0)  # in lux or cd/m²: above any chip's noise
 _LOWEST_CLOUD_ELEVATION = const(5.0)
 _LOWEST_CLOUD_INCIDENCE = const(0.02)
 _SKY_MEMORY_S = const(600)
+# Weather persists: a doubtful reading is more likely what the last hour mostly was.
+_WEATHER_MEMORY_S = const(3600)
+_PERSISTENCE = const(0.4)
 
 
 class Demand:
@@ -49,6 +52,7 @@ class Demand:
         self.dark_s = -1  # how long there has been neither a clock nor daylight
         self._glare = Glare(site)
         self._cloudiness: float | None = None
+        self._weather = 0.0  # from -0.5 after hours of sun to 0.5 after hours of cloud
 
     def fit_meter(self) -> MeterCheck:
         """A log may bring a meter that the site does not name."""
@@ -140,7 +144,8 @@ class Demand:
             status.cloud = self._cloudiness = None
             status.sky = "night" if outlook and outlook.sun.elevation < 0.0 else "unknown"
             return
-        status.cloud = cloud = 1 if hidden > 0.5 else 0
+        status.cloud = cloud = 1 if hidden + _PERSISTENCE * self._weather > 0.5 else 0
+        self._weather += ((0.5 if hidden > 0.5 else -0.5) - self._weather) * elapsed_s / (elapsed_s + _WEATHER_MEMORY_S)
         recent = self._cloudiness
         recent = cloud if recent is None else recent + (cloud - recent) * elapsed_s / (elapsed_s + _SKY_MEMORY_S)
         self._cloudiness = recent

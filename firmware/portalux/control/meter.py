@@ -22,7 +22,8 @@ _BLOCK_S = const(900)
 _GLANCE_S = const(180)  # the least that can raise the light; about as long as the lamps hold their peak
 _LONGEST_SAMPLE_S = const(300)  # one reading is never "for long"
 _SQUARELY_LIT = const(0.25)  # cosine of incidence
-_ROUGH = const(1.8)  # how far out the estimate can be when the sun may be shining, and misses the sensor
+_ABOVE_SHADOWS_DEGREES = const(25.0)
+_ROUGH = const(1.8)  # how far out the estimate can be when the sun may be shining, and is low or misses the sensor
 # Above these a ratio is snow or fog, and says nothing about dirt: in the snow season, and outside it.
 _BARE_IN_SEASON = const(1.25)
 _BARE = const(2.0)
@@ -114,7 +115,8 @@ class Meter:
             return
         elapsed_s = min(elapsed_s, _LONGEST_SAMPLE_S)
         ratio = log(max(measured, 1.0) / bare_l20)
-        rough = 0.0 if is_cloudy else log(_ROUGH) * max(0.0, 1.0 - outlook.sensor_incidence / _SQUARELY_LIT)
+        sureness = min(1.0, outlook.sensor_incidence / _SQUARELY_LIT, outlook.sun.elevation / _ABOVE_SHADOWS_DEGREES)
+        rough = 0.0 if is_cloudy else log(_ROUGH) * (1.0 - max(0.0, sureness))
         self._block_s += elapsed_s
         self._least_sum += elapsed_s * (ratio - rough)
         self._most_sum += elapsed_s * (ratio + rough + log(window_gain))
@@ -125,21 +127,21 @@ class Meter:
             least, most = exp(self._least_sum / self._block_s), exp(self._most_sum / self._block_s)
             self._is_suspect = self.loss.is_sudden(sqrt(least * most))
             if self._block_s >= _BLOCK_S or self.loss.is_far_below(most):
-                self._learn(least, most, outlook.snow)
+                self._learn(least, most, outlook.snow, is_cloudy)
                 self._new_block()
 
     def _new_block(self) -> None:
         self._least_sum = self._most_sum = self._excess_sum = 0.0
         self._block_s = 0
 
-    def _learn(self, least: float, most: float, in_season: bool) -> None:
+    def _learn(self, least: float, most: float, in_season: bool, is_cloudy: bool) -> None:
         self._is_impossible = self._excess_sum > 0.0
         if least * self.gain > _SNOW:
             self._snow_blocks = min(self._snow_blocks + 1, 2 * _SNOW_BLOCKS)
         elif most * self.gain < _SNOW:
             self._snow_blocks = max(0, self._snow_blocks - 1)
         is_bare = most < (_BARE_IN_SEASON if in_season else _BARE) or self._probation_blocks
-        self.loss.learn(least if is_bare else 0.0, most)
+        self.loss.learn(least if is_bare else 0.0, most, is_cloudy and not self._probation_blocks)
         if self._probation_blocks and most < self._ask_below:
             self._probation_blocks -= 1
         self._conclude()

@@ -41,12 +41,14 @@ class Window:
     """On probation the alarm is withdrawn, and the loss is still made up for until sunshine shows that it has gone."""
 
     def __init__(self, transmission: float = 1.0) -> None:
-        self.alarm = self.doubt = 0  # the doubt is the alarm that stands, or would but for probation
+        self.alarm = 0
         self.is_on_probation = False
         self._dim_arch = 0.0  # the level of one dim arch that awaits a second
         self._dim_spells = 0
         self._lit, self._unsure = Arch(), Arch()
         self._arch_counted = self._is_evening = False
+        # The alarm that stands, or would but for probation.
+        self.doubt = _DIRTY if transmission < _ASK_BELOW else 0
         self._set(transmission)
 
     def _set(self, transmission: float) -> None:
