@@ -3,12 +3,15 @@ import io
 import random
 import struct
 from binascii import crc32
+from pathlib import Path
 
 import pytest
 
 from host_sim.link import scada
 from portalux import VERSION
-from tests.support import MIDNIGHT_S, NOON_S, frame
+from portalux.device import register_map
+from tests.device.test_storage import INSIDE
+from tests.support import MIDNIGHT_S, NOON_S, frame, read_csv
 
 
 def exchange(board, data, seconds=0.4):
@@ -159,7 +162,7 @@ def test_fuzzed_frames(writable):
 
 
 def test_what_a_control_room_reads(new_board):
-    board = new_board(inside={"chip": "opt3001", "address": 0x45, "output": "threshold", "lux_per_cd_m2": 15})
+    board = new_board(inside=INSIDE)
     board.run(120)
     checksum = crc32(board.filesystem.files["/site.dat"].partition(b"\n")[2])
     assert inputs(board, "site_checksum", "reset_cause", "relay", "zones", "speed") == [checksum, 1, 1, 3, 80]
@@ -281,3 +284,17 @@ def test_it_answers_in_a_crash_loop_until_safe_mode_itself_crashes(board):
     assert inputs(board, "alarm_crash_loop", "reset_cause") == [1, 4]
     crash()
     assert exchange(board, frame("01 04 0000 0001")) == b"" and board.command("alarms")[0].startswith("crash_loop")
+
+
+def test_a_board_with_everything_fitted_gives_every_value(new_board):
+    board = new_board(meter={"chip": "ads1115"}, traffic={"floor": 0.5}, inside=INSIDE)
+    board.world.l20 = 1100
+    board.run(120)
+    names = [row[0] + "_1" * (row[2] > 1) for row in register_map.INPUTS]
+    assert [name for name, value in zip(names, inputs(board, *names)) if value is None] == []
+
+
+def test_the_command_writes_the_map(portalux):
+    assert portalux("registers", "--csv", "map.csv").code == 0
+    assert Path("map.csv").read_text() == portalux("registers").out and read_csv("map.csv")[0]["name"] == "map_version"
+    assert portalux("registers", "--csv", "nowhere/map.csv").refused("nowhere")

@@ -12,6 +12,7 @@ from tests.support import NOON_S, read_csv
 # As the first release wrote them. Every later one must read these.
 STATE_1 = b'portalux state 1 636ab987\n{"window_permille":700,"snow":"on","usage":{"threshold":[7200,80,1800000]}}'
 MINUTES_1 = bytes.fromhex("01013432c50159c9ffff7f8a5909e441f18f")
+INSIDE = {"chip": "opt3001", "address": 0x45, "output": "threshold", "lux_per_cd_m2": 15}
 
 
 def pulled(board):
@@ -195,7 +196,7 @@ def test_hand_readings_outlast_a_power_cut_and_come_out_in_the_l20_column(new_bo
 
 
 def test_the_inside_sensor_is_journalled_beside_a_released_batch_for_31_days(new_board):
-    board = new_board(inside={"chip": "opt3001", "address": 0x45, "output": "threshold", "lux_per_cd_m2": 15})
+    board = new_board(inside=INSIDE)
     board.filesystem.folders.add("/journal")
     board.filesystem.files["/journal/minutes-1"] = MINUTES_1
     board.run(190)
@@ -209,3 +210,12 @@ def test_the_inside_sensor_is_journalled_beside_a_released_batch_for_31_days(new
         storage.add_minute(bytes(10))
     stored = sum(len(data) for path, data in board.filesystem.files.items() if "minutes-" in path)
     assert 31 * 24 <= stored / 610 <= 33 * 24
+
+
+def test_the_journal_says_what_was_found_behind_dim_lamps(new_board):
+    board = new_board(inside=INSIDE)
+    board.run(300)
+    board.cabinet.lamps[0] /= 2
+    board.run(300)
+    after = on_flash(board).partition("alarm lamps_dim raised\n")[2]
+    assert after[21:].startswith("found ") and "threshold" in after

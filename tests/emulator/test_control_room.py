@@ -9,13 +9,13 @@ from pymodbus.client import ModbusSerialClient
 
 from host_sim.link import build, pull
 from tests.device.test_modbus import as_scada_reads
+from tests.device.test_storage import INSIDE
 from tests.emulator.conftest import files_on, new_pico, on_terminals, running_pico
 from tests.support import NOON_S, site_file_with
 
 pytestmark = pytest.mark.emulator
 
 LINE = {"allow_writes": True, "parity": "none"}
-INSIDE = {"chip": "opt3001", "address": 0x45, "output": "threshold", "lux_per_cd_m2": 15}
 
 
 def master_on(line):
