@@ -74,6 +74,11 @@ def warnings(site: Site) -> list[str]:
                 f"output {name} gives {zone.capacity_cd_m2:.4g} cd/m² and cannot reach its design level of "
                 f"{design:.4g}; raise full_cd_m2 or add a bank"
             )
+        if all(site["output"][index]["shed"] for index in zone.indices):
+            found.append(
+                f"output {name} is shed, so its zone is dark on the generator unless other lamps light it; "
+                "add a small bank without shed"
+            )
         for on in range(2, len(zone.most_cd_m2)):
             least, rest = zone.least_cd_m2[on], zone.most_cd_m2[on - 1]
             if least > 2 * rest:

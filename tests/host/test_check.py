@@ -159,6 +159,14 @@ def test_what_is_doubted(changes, words):
     assert any(words in text for text in doubts.doubts(site_with(**sound | changes)))
 
 
+def test_a_zone_that_is_wholly_shed_is_warned_of():
+    def warnings(night_zone):
+        outputs = [output(shed=True), output("night", night_zone, 30)]
+        return " ".join(site_file.warnings(site_with(output=outputs, board={"generator_pin": 21})))
+
+    assert "output one is shed" in warnings("exit") and "is shed" not in warnings("threshold")
+
+
 def test_a_verdict_names_its_figure(portalux):
     portalux("init", *PLACE)
     bare = portalux("check", "site.toml")
