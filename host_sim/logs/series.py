@@ -14,6 +14,8 @@ from host_sim.logs.layout import Layout
 _MOST_SERIES = 5000
 _MOST_UNNAMED = 50
 _LOOSE_KEY_NAME = re.compile(r"id|name|source|type|tag|key", re.I)
+# These change when a clock is put back, and still it is one logger.
+_STATE_NAME = re.compile(r"^board_|mode\b|status|alarm|clock", re.I)
 
 
 @dataclass(frozen=True)
@@ -56,7 +58,7 @@ def _key(row: list[str], indices: tuple[int, ...]) -> tuple[str, ...]:
 
 def _free(table: Layout) -> list[int]:
     taken = {*table.time.indices(), table.unit_index, *(column.index for column in table.columns.values())}
-    return [at for at in range(table.width) if at not in taken]
+    return [at for at in range(table.width) if at not in taken and not _STATE_NAME.search(table.headings[at])]
 
 
 def _is_label(cell: str) -> bool:

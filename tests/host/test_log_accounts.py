@@ -149,6 +149,13 @@ def test_a_boards_journal_with_minutes_that_had_no_clock_and_readings_by_hand(re
     assert f"Left out: {untimed} rows with no time, from line 2." in log.notes and "no time" in read.warnings[0]
 
 
+def test_a_clock_that_is_put_back_does_not_start_another_series(read):
+    rows = [f"{stamp(minute, 30)},5,fallback" for minute in range(6)]
+    rows += [f"{stamp(minute)},5,auto" for minute in range(3, 9)]
+    log = read(lines("time,lux,board_mode", *rows))
+    assert len(log.times) == 12 and "The time goes back at line 8" in told(log)
+
+
 def test_a_loggers_events_and_remarks_are_not_failed_readings(read):
     rows = [
         f"{stamp(0)},5,",
