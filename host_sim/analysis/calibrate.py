@@ -1,166 +1,127 @@
-"""From a log's clear spells: the sensor's factor, its true tilt and azimuth, the clock's error, the scene's scale."""
+"""From a log's twilights and clear spells: the sensor's factor, tilt and azimuth, and the clock's error."""
 
+from array import array
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, replace
-from math import asin, atan2, cos, degrees, exp, hypot, isnan, radians, sin
-from math import log as ln
-from statistics import fmean, linear_regression, median
+from math import asin, degrees, hypot, sqrt
+from statistics import median
 
 from host_sim import site_file
-from host_sim.analysis import clear_spells
+from host_sim.analysis import clear_spells, objections
 from host_sim.analysis.scores import Comparison
-from host_sim.analysis.twilight import NOTICEABLE_S, clock_from_twilight
+from host_sim.analysis.sensor_fit import DEVIATIONS, Belief, Estimate, Fit, Point, SensorFitter, as_typed
+from host_sim.analysis.twilight import Clock, judge_clock
 from host_sim.errors import InputError
-from host_sim.logs.daylight import sky_view
 from host_sim.logs.log import Log
-from host_sim.simulation.replay import new_controller, replay
+from host_sim.scene_fit.fit import scale as scene_scale
 from portalux.control.scene import plane_of
-from portalux.daylight import liang_he
-from portalux.daylight.clear_sky import ClearSky
 from portalux.daylight.plane import Plane
-from portalux.daylight.sun import Sun, sun_position
+from portalux.daylight.sun import Sun
 from portalux.hints import Site
 
 LEAST_CLEAR_S = 3 * 3600
-_ABOUT_AS_WELL = 0.0007
-_CLOCK_MOVES = ((0, 240), (1, 240), (1, -240), (1, 480), (1, -480))  # degrees east, and seconds
-_MOST_SPELLS = 500
-_HAZES = (-0.06, 0.02)  # the share of light gained for each air mass: from hazy to very clear
-_MOST_DOUBT_DEGREES = 20
-_PLAINLY_BETTER = 0.3
-_EXACT = 0.005  # a mean miss this small leaves no room for an error in the model
-_FEWEST_L20, _LOWEST_L20 = 3, 200.0
+_LEAST_FOR_TILT_S = 6 * 3600  # in less, one veil of cloud can pass for a lean
+_FEWEST_POINTS, _MOST_POINTS, _POINT_S = 6, 400, 1800
+_MOST_SAMPLES, _HIGH_SUN_DEGREES = 1000, 20.0
+_LEAST_READS = 0.5  # of what is typed: less is more likely overcast
+# Standard deviations: of a sensor that may stand anyhow, of one mounted as typed, and of a clock with no twilight.
+_ANY_LEAN_DEGREES, _MOUNTING_DEGREES, _ANY_CLOCK_S = 30.0, 2.0, 3600.0
+_MOST_DOUBT_DEGREES, _MOST_FACTOR_DOUBT = 15.0, 0.3
+_LEAST_TURN_DEGREES = 3.0
+_SURELY = 1.25  # times the doubt: a lean can be off in two directions, and a new one stays for years
 
-Model = Callable[[Sun, Plane], float]
-Point = tuple[int, float]  # a time in the log, and the reading
-
-
-@dataclass(frozen=True)
-class Fit:
-    """The sensor leans by `east` and `north` degrees: unlike tilt and azimuth, these are smooth through level."""
-
-    east: float
-    north: float
-    clock_ahead_s: float
-    reads: float = 1.0  # the reading over the true light
-
-    @property
-    def tilt(self) -> float:
-        return hypot(self.east, self.north)
-
-    @property
-    def azimuth(self) -> float:
-        return degrees(atan2(self.east, self.north)) % 360
+Model = Callable[[Sun, Plane], float]  # the shape of `clear_spells.cloudless_lux`
 
 
 @dataclass(frozen=True)
 class Calibration:
+    """The truth is within a doubt 19 times in 20. A doubt is None where the log cannot tell: `fit` is then as typed."""
+
     fit: Fit
-    tilt_doubt: float | None  # in degrees; None where the log cannot tell, and the site's tilt is kept
+    tilt_doubt: float | None  # in degrees
     clear_s: int
     clock_is_from_twilight: bool
     comparison: Comparison
     scene_scale: float | None
     l20_count: int | None  # None if the log has no such column
-    objections: tuple[str, ...] = ()  # why nothing may be concluded from this log
+    objections: tuple[str, ...] = ()  # why nothing may be changed on the strength of this log
+    factor_doubt: float | None = None  # as a share of the factor
+    azimuth_doubt: float | None = None  # in degrees
+    clock_doubt_s: float | None = None
+    is_turned: bool = False  # the sensor surely stands otherwise than typed
+
+    @property
+    def clock_is_wrong(self) -> bool:
+        return self.clock_doubt_s is not None and Clock(self.fit.clock_ahead_s, self.clock_doubt_s).is_wrong
 
     @property
     def clock_correction_s(self) -> int:
         """What to take off the log's times: 0 unless its clock is surely wrong."""
-        return round(self.fit.clock_ahead_s) if abs(self.fit.clock_ahead_s) > NOTICEABLE_S else 0
+        return round(self.fit.clock_ahead_s) if self.clock_is_wrong and not self.objections else 0
 
 
 class TooLittleClearSky(InputError):
-    """The log says nothing of the sensor, though it may still serve for the scene."""
+    """The log says nothing of the sensor, though it may still serve for the scene. `result` has its clock."""
+
+    def __init__(self, message: str, result: Calibration) -> None:
+        super().__init__(message)
+        self.result = result
 
 
-class _Fitter:
-    def __init__(self, site: Site, model: Model) -> None:
-        self._place = site_file.place(site)
-        self._model = model
-        plane = plane_of(site["lux"])
-        self._lost_view = max(0.0, 0.5 * (1 + plane.up) - sky_view(plane)) if plane.horizon else 0.0
+@dataclass(frozen=True)
+class _Clear:
+    smooth: list[Point]
+    points: list[Point]  # those that are bright enough to be cloudless
+    seconds: int
 
-    def modelled(self, fit: Fit, points: list[Point]) -> list[float]:
-        plane, values = Plane(fit.tilt, fit.azimuth), []
-        for moment_s, _ in points:
-            sun = sun_position(moment_s - round(fit.clock_ahead_s), *self._place)
-            hidden = self._lost_view * liang_he.skylight_lux(sun) if sun.up > 0 else 0.0
-            values.append(fit.reads * max(100.0, self._model(sun, plane) - hidden))
-        return values
+    @property
+    def is_enough(self) -> bool:
+        return self.seconds >= LEAST_CLEAR_S and len(self.points) >= _FEWEST_POINTS
 
-    def misses(self, fit: Fit, points: list[Point]) -> list[float]:
-        return [ln(lux / value) for (_, lux), value in zip(points, self.modelled(fit, points))]
 
-    def spread(self, fit: Fit, points: list[Point], air_masses: list[float]) -> float:
-        """How far the misses scatter, once factor and haze have been allowed for.
+def calibrate(log: Log, site: Site, with_scene: bool = True) -> Calibration:
+    """Raises `TooLittleClearSky`, unless there is an objection to tell of instead."""
+    place, typed, fitter = site_file.place(site), as_typed(site), SensorFitter(site)
+    twilight = judge_clock(log, *place)
+    result = Calibration(typed, None, 0, False, Comparison("lx"), None, None)
+    if twilight and twilight.objection:
+        return replace(result, objections=(twilight.objection,))
+    if twilight and twilight.is_known:
+        result = replace(_with_clock(result, twilight), clock_is_from_twilight=True)
+    if objection := objections.flat_top(log):
+        return replace(result, objections=(objection,))
 
-        Haze, and a cheap sensor's poor cosine response, both take more from a low sun. Left in the
-        misses, that would be explained by a tilt towards the equator.
-        """
-        misses = self.misses(fit, points)
-        haze = linear_regression(air_masses, misses).slope if len(set(air_masses)) > 1 else 0.0
-        haze = max(_HAZES[0], min(_HAZES[1], haze))
-        misses = [miss - haze * air_mass for miss, air_mass in zip(misses, air_masses)]
-        middle = median(misses)
-        return fmean(hypot(miss - middle, 0.02) for miss in misses)  # robust: like |miss| beyond 2 %
+    clock = (twilight.ahead_s, twilight.doubt_s / DEVIATIONS) if twilight else (0.0, _ANY_CLOCK_S)
+    free, clear = _fit_freely(log, site, fitter, clock)
+    result = replace(result, clear_s=clear.seconds)
+    if objection := objections.daylight_at_night(log, place, free.fit.clock_ahead_s):
+        return replace(result, objections=(objection,))
+    if not clear.is_enough:
+        raise TooLittleClearSky(_too_little(log, clear), result)
 
-    def suns(self, fit: Fit, points: list[Point]) -> list[Sun]:
-        return [sun_position(moment_s - round(fit.clock_ahead_s), *self._place) for moment_s, _ in points]
-
-    def with_factor(self, fit: Fit, points: list[Point]) -> Fit:
-        return replace(fit, reads=fit.reads * exp(median(self.misses(fit, points))))
-
-    def refine(self, fit: Fit, points: list[Point], fit_clock: bool) -> Fit:
-        """A pattern search for the least spread."""
-        air_masses = _air_masses(self.suns(fit, points))
-        # A clock error looks much like a lean to the east or west, so the search also moves the two together.
-        moves = [(1, 0, 0), (0, 1, 0)] + [(east, 0, clock) for east, clock in _CLOCK_MOVES if fit_clock]
-        least, step = self.spread(fit, points, air_masses), 8.0
-        while step > 0.1:
-            trials = [
-                Fit(fit.east + size * east, fit.north + size * north, fit.clock_ahead_s + size * clock, fit.reads)
-                for east, north, clock in moves
-                for size in (step, -step)
-            ]
-            spreads = {one: self.spread(one, points, air_masses) for one in trials if one.tilt <= 95}
-            best = min(spreads, key=spreads.__getitem__)
-            if spreads[best] < least - 1e-7:
-                least, fit = spreads[best], best
-            else:
-                step /= 2
-        return self.with_factor(fit, points)
-
-    def doubt_degrees(self, fit: Fit, points: list[Point]) -> float:
-        """How far the sensor could lean another way and fit about as well."""
-        air_masses = _air_masses(self.suns(fit, points))
-        allowed = self.spread(fit, points, air_masses) + _ABOUT_AS_WELL
-        return max(
-            degrees_off
-            for degrees_off in range(31)
-            for east, north in ((1, 0), (-1, 0), (0, 1), (0, -1))
-            for leaning in [replace(fit, east=fit.east + degrees_off * east, north=fit.north + degrees_off * north)]
-            if self.spread(leaning, points, air_masses) <= allowed
+    is_found = free.lean_doubt <= _MOST_DOUBT_DEGREES and clear.seconds >= _LEAST_FOR_TILT_S
+    turn = hypot(free.fit.east - typed.east, free.fit.north - typed.north)
+    is_turned = is_found and turn > max(_LEAST_TURN_DEGREES, _SURELY * free.lean_doubt)
+    best = free if is_turned else _fit_as_mounted(fitter, free, typed, clear.points, clock)
+    if best.fit.reads < _LEAST_READS * typed.reads:
+        raise TooLittleClearSky(
+            f"{log.source}: too little clear sky to calibrate; what is smooth is under half a clear sky: "
+            "overcast, or a wrong optical_factor",
+            replace(result, clear_s=0),
         )
+    result = replace(result, comparison=_before_and_after(fitter, typed, best, clear.points))
+    if objection := _objection(log, site, fitter, best, clear) or ("" if is_found else _sideways(free, typed)):
+        return replace(result, objections=(objection,))
 
-
-def _air_masses(suns: list[Sun]) -> list[float]:
-    return [1 / max(0.1, sun.up) for sun in suns]
-
-
-def _doubt_from_season(suns: list[Sun], latitude: float) -> float:
-    """In degrees of tilt: what the clear-sky model's own errors can cause, given where the sun has been."""
-    towards_pole = sin(radians(latitude)), cos(radians(latitude))
-    declinations = sorted(degrees(asin(sun.up * towards_pole[0] + sun.north * towards_pole[1])) for sun in suns)
-    # At an equinox the sun moves in one plane, and leaning north or south does just what a factor does.
-    if sum(abs(declination) > 8 for declination in declinations) < 4 or max(sun.elevation for sun in suns) < 35:
-        return 90.0
-    return 6.0 if declinations[-2] - declinations[1] < 5 else 0.0
-
-
-def _too_little(log: Log, clear_s: int, need: str) -> InputError:
-    return TooLittleClearSky(f"{log.source}: too little clear sky to calibrate ({clear_s / 3600:.1f} h found); {need}")
+    if (doubt := best.doubt(0, 0, 0, 1)) <= _MOST_FACTOR_DOUBT:
+        result = replace(result, fit=replace(result.fit, reads=best.fit.reads), factor_doubt=doubt)
+    if is_found and result.factor_doubt:
+        result = replace(_with_lean(result, free), is_turned=is_turned)
+    # A lean to the east looks so like a clock error that the spells alone can only show a gross one.
+    by_spells = Clock(free.fit.clock_ahead_s, free.doubt(0, 0, 1))
+    if not result.clock_is_from_twilight and by_spells.is_wrong:
+        result = _with_clock(result, by_spells)
+    return _with_scene(result, log, site) if with_scene and "l20" in log.columns else result
 
 
 def _site_with(site: Site, fit: Fit) -> Site:
@@ -169,84 +130,128 @@ def _site_with(site: Site, fit: Fit) -> Site:
     return site | {"lux": lux}
 
 
-def _fit_with(log: Log, site: Site, model: Model, fit: Fit, fit_clock: bool) -> tuple[float, Fit, list[Point], int]:
-    """The mean miss, the fit, the points behind it, and the seconds of clear sky that they stand for."""
-    fitter, lux = _Fitter(site, model), log.columns["lux"]
+def _with_clock(result: Calibration, clock: Clock) -> Calibration:
+    return replace(result, fit=replace(result.fit, clock_ahead_s=clock.ahead_s), clock_doubt_s=clock.doubt_s)
+
+
+def _with_lean(result: Calibration, free: Estimate) -> Calibration:
+    fit, azimuth_doubt = replace(result.fit, east=free.fit.east, north=free.fit.north), None
+    if fit.tilt > free.lean_doubt:  # otherwise it may be level, and face any way
+        across = free.doubt(fit.north / fit.tilt, -fit.east / fit.tilt)
+        azimuth_doubt = degrees(asin(min(1.0, across / fit.tilt)))
+    return replace(result, fit=fit, tilt_doubt=free.lean_doubt, azimuth_doubt=azimuth_doubt)
+
+
+def _with_scene(result: Calibration, log: Log, site: Site) -> Calibration:
+    times = array("q", (moment_s - result.clock_correction_s for moment_s in log.times))
+    lean = result.fit if result.is_turned else as_typed(site)
+    scale, count = scene_scale(replace(log, times=times), _site_with(site, replace(lean, reads=result.fit.reads)))
+    return replace(result, scene_scale=scale, l20_count=count)
+
+
+def _fit_freely(log: Log, site: Site, fitter: SensorFitter, clock: Belief) -> tuple[Estimate, _Clear]:
+    """With next to no trust in the typed tilt."""
+    typed = as_typed(site)
+    estimate = Estimate(replace(typed, clock_ahead_s=clock[0]))
     # A wrong tilt spreads the clear spells out, so thin cloud is weeded out more strictly as the fit improves.
-    for attempt, within in enumerate((1.5, 1.25, 1.15)):
+    for attempt, within in enumerate((1.5, 1.25, 1.12)):
         if attempt < 2:
-            spells = clear_spells.smooth_spells(log, _site_with(site, fit), round(fit.clock_ahead_s))
-            stride = max(1, -(-len(spells) // _MOST_SPELLS))
-            spells = spells[::stride]
-        middles = [spell.rows[len(spell.rows) // 2] for spell in spells]
-        points = [(log.times[row], lux[row]) for row in middles]
-        kept = clear_spells.near_the_top([exp(miss) for miss in fitter.misses(fit, points)], within)
-        points = [point for point, is_kept in zip(points, kept) if is_kept]
-        clear_s = stride * sum(spell.seconds for spell, is_kept in zip(spells, kept) if is_kept)
-        if clear_s < LEAST_CLEAR_S or len(points) < 6:
-            raise _too_little(
-                log, clear_s, f"it takes {LEAST_CLEAR_S // 3600} h; if there were more, check the site and the unit"
-            )
-        fit = fitter.refine(fit, points, fit_clock)
-    return fmean(map(abs, fitter.misses(fit, points))), fit, points, clear_s
+            leaning = _site_with(site, _surely_leaning(estimate, typed) if attempt else typed)
+            smooth, point_s = _points(log, clear_spells.smooth_spells(log, leaning, round(estimate.fit.clock_ahead_s)))
+        ratios = _ratios(fitter, estimate, smooth)
+        kept = clear_spells.near_the_top(ratios, within)
+        points = [point for point, is_kept in zip(smooth, kept) if is_kept]
+        clear = _Clear(smooth, points, round(point_s * len(points)))
+        if not clear.is_enough:
+            break
+        reads = estimate.fit.reads * median(ratio for ratio, is_kept in zip(ratios, kept) if is_kept)
+        start = replace(estimate, fit=replace(estimate.fit, reads=reads))
+        estimate = fitter.refine(
+            start, points, (typed.east, _ANY_LEAN_DEGREES), (typed.north, _ANY_LEAN_DEGREES), clock
+        )
+    return estimate, clear
 
 
-def calibrate(log: Log, site: Site) -> Calibration:
-    location, section = site["location"], site["lux"]
-    twilight_s = clock_from_twilight(log, *site_file.place(site))
-    east, north = (section["tilt"] * part(radians(section["azimuth"])) for part in (sin, cos))
-    described = Fit(east, north, 0.0, 1 / section["calibration"])
-    start = Fit(east, north, twilight_s or 0.0, described.reads)
+def _surely_leaning(free: Estimate, typed: Fit) -> Fit:
+    """Spells chosen under a doubtful lean would go on to confirm it."""
+    east = free.fit.east if abs(free.fit.east - typed.east) > free.doubt(1) else typed.east
+    north = free.fit.north if abs(free.fit.north - typed.north) > free.doubt(0, 1) else typed.north
+    return replace(typed, east=east, north=north)
 
-    # The factor is for the controller, so it is found against the controller's idea of a clear sky. Only a
-    # log that plainly follows the site's published model instead is fitted to that.
-    reference = ClearSky(site["model"]["clear_sky"], location["latitude"], location["altitude_m"])
-    models: list[Model] = [
-        lambda sun, plane: clear_spells.cloudless_lux(sun, plane, reference),
-        lambda sun, plane: sum(reference.illuminance(sun, plane)),
-    ]
-    model = models[0]
-    miss, fit, points, clear_s = _fit_with(log, site, model, start, twilight_s is None)
-    with suppress(InputError):
-        other = _fit_with(log, site, models[1], start, twilight_s is None)
-        if other[0] < _PLAINLY_BETTER * miss:
-            model, (miss, fit, points, clear_s) = models[1], other
 
-    fitter = _Fitter(site, model)
-    suns, doubt = fitter.suns(fit, points), fitter.doubt_degrees(fit, points)
-    if miss >= _EXACT:
-        doubt = max(doubt, _doubt_from_season(suns, location["latitude"]))
-    is_found = doubt <= _MOST_DOUBT_DEGREES
-    if not is_found:
-        fit = fitter.with_factor(replace(start, clock_ahead_s=fit.clock_ahead_s), points)
-    if fit.reads < 0.5 * described.reads:
-        raise _too_little(log, 0, "what is smooth is under half a clear sky: overcast, or a wrong optical_factor")
-    comparison = Comparison("lx")
-    for sun, (_, lux), before, after in zip(
-        suns, points, fitter.modelled(described, points), fitter.modelled(fit, points)
-    ):
-        comparison.add(sun.elevation, lux, {"before": before, "after": after})
-    return Calibration(
-        fit, doubt if is_found else None, clear_s, twilight_s is not None, comparison, *_scene_scale(log, site, fit)
+def _fit_as_mounted(fitter: SensorFitter, free: Estimate, typed: Fit, points: list[Point], clock: Belief) -> Estimate:
+    """A lean can look just like a factor, so the typed one is trusted as far as the log lets it be."""
+
+    def belief(as_typed: float, found: float, doubt: float) -> Belief:
+        return as_typed, sqrt(max(_MOUNTING_DEGREES**2, (found - as_typed) ** 2 - doubt**2))
+
+    east, north = (
+        belief(typed.east, free.fit.east, free.doubt(1)),
+        belief(typed.north, free.fit.north, free.doubt(0, 1)),
+    )
+    return fitter.refine(free, points, east, north, clock)
+
+
+def _points(log: Log, spells: list[clear_spells.Spell]) -> tuple[list[Point], float]:
+    """About one reading for each half hour, and the seconds that each stands for."""
+    rows = []
+    for spell in spells:
+        count = min(len(spell.rows), max(1, round(spell.seconds / _POINT_S)))
+        rows += [spell.rows[(2 * index + 1) * len(spell.rows) // (2 * count)] for index in range(count)]
+    rows = rows[:: 1 + len(rows) // _MOST_POINTS]
+    points = [(log.times[row], log.columns["lux"][row]) for row in rows]
+    return points, sum(spell.seconds for spell in spells) / max(1, len(rows))
+
+
+def _ratios(fitter: SensorFitter, estimate: Estimate, points: list[Point]) -> list[float]:
+    return [lux / value for (_, lux), value in zip(points, fitter.modelled(estimate, points))]
+
+
+def _too_little(log: Log, clear: _Clear) -> str:
+    found, interval_s = f"({clear.seconds / 3600:.1f} h found)", log.interval_s()
+    if interval_s > clear_spells.LONGEST_INTERVAL_S or clear.seconds >= LEAST_CLEAR_S:
+        return (
+            f"{log.source}: its rows are too far apart ({interval_s / 60:.0f} min) to calibrate on the clear sky in "
+            "it; log every 10 minutes or faster, or for more days"
+        )
+    return (
+        f"{log.source}: too little clear sky to calibrate {found}; it takes {LEAST_CLEAR_S // 3600} h; "
+        "if there were more, check the site and the unit"
     )
 
 
-def _scene_scale(log: Log, site: Site, fit: Fit) -> tuple[float | None, int | None]:
-    """Measured L20 over the estimate from the corrected sensor."""
-    if "l20" not in log.columns:
-        return None, None
-    corrected = Log(log.source, log.times[:0], {"lux": log.columns["lux"][:]})
-    lux = corrected.columns["lux"]
-    for row in range(1, len(lux)):
-        # A luminance reading may have been added as a row of its own.
-        if isnan(lux[row]) and log.columns["l20"][row] > 0 and log.times[row] - log.times[row - 1] <= 300:
-            lux[row] = lux[row - 1]
-    corrected.times.extend(moment_s - round(fit.clock_ahead_s) for moment_s in log.times)
-    ratios = [
-        measured / status.l20
-        for measured, (_, _, status) in zip(
-            log.columns["l20"], replay(new_controller(_site_with(site, fit)), corrected)
-        )
-        if not isnan(measured) and measured > 0 and status.l20 > _LOWEST_L20 and status.mode == "auto"
+def _objection(log: Log, site: Site, fitter: SensorFitter, best: Estimate, clear: _Clear) -> str:
+    days = [fitter.day(best.fit, moment_s) for moment_s, _ in clear.smooth]
+    ratios = _ratios(fitter, best, clear.smooth)
+    clear_days = {fitter.day(best.fit, moment_s) for moment_s, _ in clear.points}
+    stride, plane = 1 + len(log.times) // (3 * _MOST_SAMPLES), plane_of(site["lux"])
+    sunlit = [
+        (moment_s, lux)
+        for moment_s, lux in zip(log.times[::stride], log.columns["lux"][::stride])
+        if lux > 0
+        and (sun := fitter.sun(best.fit, moment_s)).elevation > _HIGH_SUN_DEGREES
+        and plane.incidence(sun) > sun.up / 2  # at a slant, cloud can well be brighter than sun
     ]
-    return (site["model"]["scene_scale"] * median(ratios) if len(ratios) >= _FEWEST_L20 else None), len(ratios)
+    on_clear_days = [ratio for day, ratio in zip(days, ratios) if day in clear_days]
+    return objections.level_step(days, ratios) or objections.poor_fit(
+        on_clear_days, _ratios(fitter, best, sunlit), best.strain
+    )
+
+
+def _sideways(free: Estimate, typed: Fit) -> str:
+    """For a log that cannot give the tilt, and yet shows the typed one to be wrong."""
+    turn = free.fit.east - typed.east
+    if abs(turn) < _SURELY * free.doubt(1) + DEVIATIONS * _MOUNTING_DEGREES:
+        return ""
+    return (
+        f"The sensor leans about {abs(turn):.0f}° further {'east' if turn > 0 else 'west'} than typed, and this log "
+        "cannot tell how far north or south. Measure its tilt and azimuth, and enter them."
+    )
+
+
+def _before_and_after(fitter: SensorFitter, typed: Fit, best: Estimate, points: list[Point]) -> Comparison:
+    comparison = Comparison("lx")
+    before, after = (fitter.modelled(one, points) for one in (Estimate(typed), best))
+    for (moment_s, lux), *values in zip(points, before, after):
+        comparison.add(fitter.sun(best.fit, moment_s).elevation, lux, dict(zip(("before", "after"), values)))
+    return comparison

@@ -7,7 +7,8 @@ from itertools import groupby
 from math import isnan, radians, sin
 
 from host_sim import site_file
-from host_sim.analysis import clear_spells, twilight
+from host_sim.analysis import clear_spells, objections, twilight
+from host_sim.analysis.calibrate import LEAST_CLEAR_S
 from host_sim.analysis.scores import Comparison
 from host_sim.errors import InputError
 from host_sim.logs import columns, sources
@@ -51,12 +52,19 @@ def _require(log: Log, *names: str) -> None:
 
 def _clear_skies(log: Log, site: Site) -> Comparison:
     result = Comparison("lx")
-    ahead_s = round(twilight.clock_from_twilight(log, *site_file.place(site)) or 0)
-    if abs(ahead_s) > twilight.NOTICEABLE_S:
+    clock = twilight.judge_clock(log, *site_file.place(site))
+    if clock and clock.is_wrong:
+        ahead_s = round(clock.ahead_s)
         log.times = array("q", (moment_s - ahead_s for moment_s in log.times))
         result.notes.append(
             f"Dawn and dusk show the log's clock to be off, so it is moved by {-ahead_s / 60:+.0f} min."
         )
+    if objection := (
+        (clock and clock.objection)
+        or objections.flat_top(log)
+        or objections.daylight_at_night(log, site_file.place(site), 0)
+    ):
+        result.objections.append(objection)
     spells = clear_spells.smooth_spells(log, site)
     spells = [one for one, kept in zip(spells, clear_spells.near_the_top([one.ratio for one in spells], 1.15)) if kept]
     rows = [row for spell in spells for row in spell.rows]
@@ -69,10 +77,12 @@ def _clear_skies(log: Log, site: Site) -> Comparison:
             values = {name: sum(clear_sky.clear_sky(name, time, *place, plane)[1]) for name in clear_sky.MODELS}
             result.add(sun.elevation, log.columns["lux"][row] * site["lux"]["calibration"], values)
     if not result.measured:
-        raise InputError(
-            f"{log.source}: no clear spell with the sun above 15°; log a cloudless half hour, or check the site"
-        )
-    result.notes.append(f"Clear-sky models on {sum(spell.seconds for spell in spells) / 3600:.1f} h of clear spells.")
+        cure = f". {objection}" if objection else "; log a cloudless half hour, or check the site"
+        raise InputError(f"{log.source}: no clear spell with the sun above 15°{cure}")
+    clear_s = sum(spell.seconds for spell in spells)
+    result.notes.append(f"Clear-sky models on {clear_s / 3600:.1f} h of clear spells.")
+    if clear_s < LEAST_CLEAR_S:
+        result.objections.append(f"So little may be thin cloud: it takes {LEAST_CLEAR_S // 3600} h.")
     return result
 
 

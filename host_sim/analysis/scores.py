@@ -32,6 +32,7 @@ class Comparison:
     elevations: list[float] = field(default_factory=list)
     modelled: defaultdict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
     groups: defaultdict[str, list[int]] = field(default_factory=lambda: defaultdict(list))
+    objections: list[str] = field(default_factory=list)  # why the ranking is no ground for choosing a model
 
     def add(self, elevation: float, measured: float, modelled: dict[str, float], group: str = "") -> None:
         self.groups[group].append(len(self.measured))

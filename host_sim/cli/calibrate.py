@@ -43,7 +43,7 @@ def calibrate(
 
     sensor = too_cloudy = None
     try:
-        sensor = calibrating.calibrate(rows, described)
+        sensor = calibrating.calibrate(rows, described, with_scene=False)
     except calibrating.TooLittleClearSky as error:
         too_cloudy = error
     if sensor:

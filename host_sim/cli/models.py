@@ -2,6 +2,7 @@
 
 import json
 from datetime import UTC, datetime, timedelta
+from math import sqrt
 from pathlib import Path
 from typing import Annotated
 
@@ -18,7 +19,7 @@ from host_sim.models import efficacy as efficacies
 from host_sim.report import comparison as comparison_report
 from portalux.daylight.plane import Plane
 
-_MOST_BIAS_PERCENT = 20
+_MOST_BIAS_PERCENT, _MOST_SCATTER_PERCENT = 20, 12
 _KEYS = ("elevation", "azimuth", "lux", "direct", "diffuse", "reflected")
 
 
@@ -83,15 +84,19 @@ def compare(
     column: options.Columns = None,
     date_order: options.DateOrder = None,
     decimal: options.Decimal = None,
+    stamps: options.Stamps = None,
+    series: options.Series = None,
 ) -> None:
     """Rank the models against lux, irradiance on planes, or sky scans."""
     output_file.keep_apart([site, log], [report])
     described = site_file.load(site).site
-    rows = options.read_log(log, described, timezone, column, date_order, decimal)
+    rows = options.read_log(log, described, timezone, column, date_order, decimal, stamps, series)
     result = comparing.compare(rows, described, options.choice("--efficacy", efficacy, efficacies.MODELS))
+    result.notes += result.objections
     write_report(report, f"Portalux models: {described['name']}", result)
     scores = result.ranked()
     if as_json:
+        options.progress("\n".join(result.notes))
         print(
             json.dumps(
                 [{"model": one.model, "rmbe": round(one.rmbe, 2), "rrmse": round(one.rrmse, 2)} for one in scores]
@@ -106,7 +111,11 @@ def compare(
         print(f"{one.model:<17}{one.rmbe:+8.1f}{one.rrmse:9.1f}{each}")
     if "brichambaut" in result.modelled:
         best = next(one for one in scores if one.model != "liang-he-paper")
-        if abs(best.rmbe) > _MOST_BIAS_PERCENT:
+        if result.objections:
+            print("No model is proposed from this log, for the reason above.")
+        elif (
+            abs(best.rmbe) > _MOST_BIAS_PERCENT or sqrt(max(0.0, best.rrmse**2 - best.rmbe**2)) > _MOST_SCATTER_PERCENT
+        ):
             print("No model is near these readings; run portalux calibrate first.")
         else:
             place = "the weather station's place" if rows.place else "this site"

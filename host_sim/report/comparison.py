@@ -11,6 +11,8 @@ def html(title: str, comparison: Comparison) -> str:
     page = Page(title)
     for note in comparison.notes:
         page.note(note)
+    if not comparison.measured:
+        return page.html()
     scores = comparison.ranked()
     page.table(("Model", "RMBE", "RRMSE"), [(one.model, f"{one.rmbe:+.1f} %", f"{one.rrmse:.1f} %") for one in scores])
     stride = -(-len(comparison.measured) // _MOST_POINTS)
