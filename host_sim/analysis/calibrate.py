@@ -211,8 +211,8 @@ def _too_little(log: Log, clear: _Clear) -> str:
     found, interval_s = f"({clear.seconds / 3600:.1f} h found)", log.interval_s()
     if interval_s > clear_spells.LONGEST_INTERVAL_S or clear.seconds >= LEAST_CLEAR_S:
         return (
-            f"{log.source}: its rows are too far apart ({interval_s / 60:.0f} min) to calibrate on the clear sky in "
-            "it; log every 10 minutes or faster, or for more days"
+            f"{log.source}: its rows are too far apart ({interval_s / 60:.0f} min), so it shows too little clear sky "
+            "to calibrate; log every 10 minutes or faster"
         )
     return (
         f"{log.source}: too little clear sky to calibrate {found}; it takes {LEAST_CLEAR_S // 3600} h; "
