@@ -1,6 +1,6 @@
 """Which of a log's columns, besides the lux, reach the controller."""
 
-from itertools import pairwise
+from itertools import pairwise, repeat
 from math import ceil, isnan
 
 from host_sim.errors import InputError
@@ -15,10 +15,11 @@ _POSTED = {"speed": (10, 160), "traffic_class": (1, 4)}
 
 
 def has_meter(site: Site, log: Log) -> bool:
-    """Where the site names no meter, `l20` is readings by hand if they are few, or under half and stand alone."""
+    """Where the site names no meter, `l20` is readings by hand if so marked, few, or under half and lone."""
     if "l20" not in log.columns or site["meter"]["chip"]:
         return "l20" in log.columns
-    filled = bytes(not isnan(l20) for l20 in log.columns["l20"])
+    marks = log.columns.get("by_hand", repeat(0.0))
+    filled = bytes(not (isnan(l20) or mark > 0) for l20, mark in zip(log.columns["l20"], marks))
     count = filled.count(1)
     if 2 * count >= len(filled):
         return True

@@ -88,7 +88,13 @@ def test_traffic_and_daylight_neither_alarm_nor_dim(layout, lamps):
     assert tube.go(3 * DAY) == set() and tube.lowest > 0.97 and tube.mean < 1.1
 
 
-def test_nor_do_they_at_the_boards_pace():
+def test_lorries_do_not_hold_back_the_saving_in_a_log_of_half_minutes():
+    tube = Tube(lamps=1, step_s=30)
+    tube.go(20 * HOUR)
+    assert tube.inside.factor > 0.9
+
+
+def test_neither_alarm_nor_dimming_comes_at_the_boards_pace():
     tube = Tube("night", step_s=4)
     assert tube.go(DAY) == set() and tube.lowest > 0.98
 

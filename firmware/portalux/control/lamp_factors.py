@@ -89,17 +89,17 @@ class LampFactors:
         if len(seen) < _SAMPLES:
             return 1.0
         ranked = sorted(seen)
-        surely, at_most = ranked[1] * expected, ranked[-1] * expected
+        surely, usually, at_most = ranked[1] * expected, ranked[2] * expected, ranked[-1] * expected
         elapsed_s = min(elapsed_s, 3600)
 
         suspects = [index for index in lit if index in self.dim]
         if self._judge(lit, surely, at_most + daylight):
             suspects = list(lit)  # those too small to be judged may have lost as much
         elif not suspects and status.held_l20 < _DARK_L20:
-            change = (min(1.0, surely / new) - self._night) * elapsed_s / (elapsed_s + _NIGHT_MEMORY_S)
+            change = (min(1.0, usually / new) - self._night) * elapsed_s / (elapsed_s + _NIGHT_MEMORY_S)
             self._night += min(change, _NIGHT_RISE_PER_S * elapsed_s)
         elif not suspects and len(lit) == 1 and l20 > _DARK_L20:
-            excess = (ranked[2] * expected + daylight - self._night * new) / l20
+            excess = (usually + daylight - self._night * new) / l20
             excess = max(0.0, min(_MOST_DAYLIGHT, excess))
             self._daylight += (excess - self._daylight) * elapsed_s / (elapsed_s + _DAYLIGHT_S)
 
