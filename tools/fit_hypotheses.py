@@ -9,7 +9,6 @@ measurements, and each kind's mix of CIE skies from Perez's slope model on the f
 
 import sys
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -47,7 +46,7 @@ DIRECT_EFFICACY = (
 )
 
 
-def daylight_minutes(path: str, latitude: float, longitude: float) -> Any:
+def daylight_minutes(path: str, latitude: float, longitude: float) -> pd.DataFrame:
     """The log's daytime rows, each with its sun, its illuminances and its kind of sky."""
     rows = pd.read_csv(path, parse_dates=["time"]).query("dhi > 1")
     rows["sun"] = [sun_position(int(time.timestamp()), latitude, longitude) for time in rows.time]
@@ -72,7 +71,7 @@ def daylight_minutes(path: str, latitude: float, longitude: float) -> Any:
     return rows
 
 
-def usual(rows: Any, low: float, high: float) -> list[int]:
+def usual(rows: pd.DataFrame, low: float, high: float) -> list[int]:
     band = rows[rows.elevation.between(low, high, inclusive="left")]
     values = []
     for kind in range(len(KINDS)):
@@ -85,7 +84,7 @@ def usual(rows: Any, low: float, high: float) -> list[int]:
     return [round(1000 * value) for value in values]
 
 
-def roughness_by_kind(rows: Any) -> list[tuple[float, float]]:
+def roughness_by_kind(rows: pd.DataFrame) -> list[tuple[float, float]]:
     """The mean and spread of the logarithm of what `Roughness` would give for a sensor in the shade."""
     changes = np.log(rows.diffuse_lux / rows.sun.map(liang_he.skylight_lux)).diff().abs().clip(upper=LARGEST_CHANGE)
     levels = np.log(changes.ewm(alpha=WEIGHT_OF_A_MINUTE).mean().clip(lower=LEAST_ROUGHNESS))[rows.elevation > 8]
@@ -95,7 +94,7 @@ def roughness_by_kind(rows: Any) -> list[tuple[float, float]]:
     ]
 
 
-def mix(rows: Any) -> tuple[float, ...]:
+def mix(rows: pd.DataFrame) -> tuple[float, ...]:
     """The blend of two standard skies whose light on four walls is nearest to Perez's."""
     walls = [Plane(90, azimuth) for azimuth in (0, 90, 180, 270)]
     patch_sums = [PatchSum(wall) for wall in walls]

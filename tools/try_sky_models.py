@@ -44,7 +44,7 @@ class AsrcScene(Scene):
                 sum(value * weight for value, weight in zip(values, weights))
                 for weights in (level, self.sensor_weights, self.covers[snow].sky_weights)
             )
-            visible = self.sky_share * sum(values[len(level) :]) / len(self.sky_points)
+            visible = self.sky_or_haze_share * sum(values[len(level) :]) / len(self.sky_points)
             skylight.append((on_sensor / on_level, on_surfaces / on_level, visible / on_level))
 
 

@@ -6,16 +6,16 @@ from math import cos, pi, radians, sin
 from portalux.daylight import cie_skies
 from portalux.daylight.plane import Plane
 from portalux.daylight.sun import Sun, direction
-from portalux.hints import Any, Numbers, Slices
+from portalux.hints import Numbers, Slices
 
 # Lower edge, upper edge (degrees) and number of patches. Finest where terrain and walls cut the sky.
 _RINGS = ((0, 8, 24), (8, 18, 24), (18, 30, 20), (30, 45, 16), (45, 64, 12), (64, 90, 6))
 PATCH_COUNT = sum(ring[2] for ring in _RINGS)
 
 
-def new_weights() -> Any:
+def new_weights() -> "array[float]":
     """One number a patch. An array holds a float in 4 bytes where a list takes 20."""
-    return array("f", [0] * PATCH_COUNT)
+    return array("f", [0.0] * PATCH_COUNT)
 
 
 def _band(bottom: float, top: float) -> tuple[float, float]:
@@ -39,7 +39,7 @@ class Dome:
             patch += count
             yield
 
-    def view(self, plane: Plane, weights: Any) -> Slices:
+    def view(self, plane: Plane, weights: "array[float]") -> Slices:
         """Fill `weights` with the lux that each patch gives the plane per cd/m² of its luminance."""
         highest_terrain = max(plane.horizon) if plane.horizon else 0
         for (low, high, count), (start, end, _, _) in zip(_RINGS, self._rings):
