@@ -2,6 +2,7 @@
 
 import json
 from array import array
+from datetime import UTC
 from pathlib import Path
 from typing import Annotated
 
@@ -12,8 +13,9 @@ from host_sim.analysis import calibrate as calibrating
 from host_sim.analysis import proposal
 from host_sim.cli import options
 from host_sim.cli.models import write_report
+from host_sim.cli.simulate import _crop
 from host_sim.errors import InputError
-from host_sim.report.page import Page
+from host_sim.logs import times
 from host_sim.scene_fit.draft import Draft
 from host_sim.scene_fit.learn import Lesson, learn
 
@@ -32,6 +34,8 @@ def calibrate(
     stamps: options.Stamps = None,
     series: options.Series = None,
     write: Write = None,
+    first: Annotated[str | None, typer.Option("--from", metavar="DATE", help="The first day to use.")] = None,
+    last: Annotated[str | None, typer.Option("--to", metavar="DATE", help="The last day to use.")] = None,
 ) -> None:
     """Find the sensor's factor, tilt and azimuth and the clock's error from a log; from its l20, the scene too."""
     output_file.keep_apart([site, log], [report])
@@ -40,25 +44,26 @@ def calibrate(
     rows = options.read_log(log, described, timezone, column, date_order, decimal, stamps, series)
     if "lux" not in rows.columns:
         raise InputError(f"{log}: has no lux; calibrate needs the sensor's own readings, or --column NAME")
+    _crop(rows, first, last, times.zone_named(timezone) if timezone else UTC)
 
-    sensor = too_cloudy = None
+    too_cloudy = None
     try:
         sensor = calibrating.calibrate(rows, described, with_scene=False)
     except calibrating.TooLittleClearSky as error:
-        too_cloudy = error
-    if sensor:
-        for key, value in proposal.changes(sensor, described).items():
-            draft.put("lux", key, value)
-        rows.times = array("q", [moment_s - round(sensor.clock_correction_s) for moment_s in rows.times])
-    is_in_doubt = bool(sensor and sensor.objections)
-    scene = learn(rows, draft, is_in_doubt) if "l20" in rows.columns else Lesson(0)
+        sensor, too_cloudy = error.result, error
+    for key, value in proposal.changes(sensor, described).items():
+        draft.put("lux", key, value)
+    rows.times = array("q", [moment_s - round(sensor.clock_correction_s) for moment_s in rows.times])
+    # An objection means that the sun or the lux behind a fit would be wrong.
+    scene = learn(rows, draft) if "l20" in rows.columns and not sensor.objections else Lesson(0)
     if too_cloudy and scene.scene_margin is None:
         raise too_cloudy
 
-    lines = proposal.as_lines(sensor, described) if sensor else [f"Sensor     left as typed. {too_cloudy}"]
-    lines += [*scene.lines, "", *_outcome(draft.lines(), write, is_in_doubt)]
-    if report:
-        _write_report(report, f"Portalux calibration: {described['name']}", [*rows.notes, *lines], sensor)
+    lines = [f"The sensor is left as typed. {too_cloudy}"] if too_cloudy else []
+    lines += [*proposal.as_lines(sensor, described), *([""] if scene.lines else []), *scene.lines]
+    lines += ["", *_outcome(draft.lines(), write, sensor.factor_doubt is not None)]
+    sensor.comparison.notes += filter(None, [*rows.notes, *lines])
+    write_report(report, f"Portalux calibration: {described['name']}", sensor.comparison)
     if write:
         draft.save(write)
     options.print_notes(rows, as_json)
@@ -71,22 +76,9 @@ def calibrate(
         print("\n".join(lines))
 
 
-def _outcome(changes: list[str], write: Path | None, is_in_doubt: bool) -> list[str]:
+def _outcome(changes: list[str], write: Path | None, is_confirmed: bool) -> list[str]:
     if not changes:
-        verdict = "This log supports no change." if is_in_doubt else "The site file fits."
+        verdict = "The site file fits." if is_confirmed else "This log supports no change."
         return [f"{verdict} It is written to {write} as it was." if write else verdict]
     title = f"Written to {write}:" if write else "Proposed for the site file, which has not been changed (use --write):"
     return [title, *(f"    {change}" for change in changes)]
-
-
-def _write_report(path: Path, title: str, lines: list[str], sensor: calibrating.Calibration | None) -> None:
-    notes = [line for line in lines if line]
-    if sensor:
-        sensor.comparison.notes += notes
-        write_report(path, title, sensor.comparison)
-        return
-    page = Page(title)
-    for note in notes:
-        page.note(note)
-    with output_file.replacing(path) as file:
-        file.write(page.html())

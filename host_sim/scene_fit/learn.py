@@ -12,7 +12,7 @@ from host_sim.scene_fit.fit import SceneFit
 from portalux.hints import Site
 
 HAZE_VISIBILITY_KM = 15
-MARGIN_IN_DOUBT = 1.3  # as for a scene that was only guessed
+_MARGIN_FROM_SNOW = 1.3  # as for a scene that was only guessed
 _BELIEVABLE_SCALES = (0.4, 4.0)
 _MOST_ERROR = 0.4
 _HIGHEST_SCENE_SCALE = 4.0
@@ -28,7 +28,7 @@ class Lesson:
     lines: list[str] = field(default_factory=list)
 
 
-def learn(log: Log, draft: Draft, is_sensor_in_doubt: bool = False) -> Lesson:
+def learn(log: Log, draft: Draft) -> Lesson:
     site = draft.site()
     seen, count = sightings.collect(log, site)
     if count < fit.FEWEST_READINGS:
@@ -41,7 +41,7 @@ def learn(log: Log, draft: Draft, is_sensor_in_doubt: bool = False) -> Lesson:
     draft.put("model", "scene_margin", 1)
     points = lux_alone.run(log, draft.site())
     allowed = margin.find(site, found, points)
-    value = max(allowed.value, MARGIN_IN_DOUBT) if is_sensor_in_doubt or found.is_from_snow else allowed.value
+    value = max(allowed.value, _MARGIN_FROM_SNOW) if found.is_from_snow else allowed.value
     draft.put("model", "scene_margin", value)
     first, last = (f"{datetime.fromtimestamp(one.utc_s, UTC):%Y-%m-%d}" for one in (seen[0], seen[-1]))
     draft.put("model", "scene_measured", f"{count} readings, {first}" + (f" to {last}" if last != first else ""))
@@ -96,8 +96,6 @@ def _cautions(original: Site, site: Site, found: SceneFit, allowed: margin.Margi
             "These readings are from the snow dates, when the ground may be white. So nothing was made darker, and"
             " the margin is at least that of a guess. Measure again outside those dates to save light."
         )
-    elif value > allowed.value:
-        cautions.append("The margin is kept as high as for a guess, until the doubts about the sensor are settled.")
     if allowed.unexplained > _MUCH_UNEXPLAINED:
         cautions.append(
             "Some readings are far above the fit. `portalux verify --report` shows when: look for snow outside the"

@@ -126,7 +126,7 @@ def test_eight_rows_by_hand_give_a_scale_with_no_clear_spell_and_a_wider_margin(
     before = Path(describe(road=ROAD / 1.5, wall=WALL / 1.5)).read_text()
     site, words = written(portalux, by_hand(portal()), "new.toml")
     assert site["model"]["scene_scale"] == pytest.approx(1.5, rel=0.1) and 1.08 < site["model"]["scene_margin"] < 1.3
-    assert "too little clear sky" in words and Path("site.toml").read_text() == before
+    assert "sensor is left as typed" in words and Path("site.toml").read_text() == before
     found = json.loads(portalux("calibrate", "site.toml", "--log", "log.csv", "--json", "--report", "out.html").out)
     assert (found["factor"], found["l20_count"]) == (None, 8) and Path("site.toml").read_text() == before
     assert found["scene_scale"] == pytest.approx(1.5, rel=0.1) and "Margin" in Path("out.html").read_text()
@@ -172,6 +172,12 @@ def test_a_meter_that_cannot_be_right_changes_nothing(portalux, spoil, words):
     assert portalux("calibrate", "site.toml", "--log", log, "--write", "site.toml").refused("log.csv", words)
     assert portalux("calibrate", "site.toml", "--log", log, "--write", log).refused("overwritten")
     assert Path("site.toml").read_text() == before
+
+
+def test_only_the_chosen_days_count(portalux):
+    rows = pd.concat([by_hand(portal()), by_hand(portal("2027-06-20", "c"))[:5]])
+    found = portalux("calibrate", describe(), "--log", saved(rows), "--from", "2027-06-15", "--json").out
+    assert json.loads(found)["l20_count"] == 5
 
 
 def test_without_l20_the_sensor_is_written_and_the_scene_stays_a_guess(portalux):
