@@ -70,3 +70,11 @@ def mount() -> None:
     """The name is short because each module's path stays in the heap."""
     vfs.mount(Archive(), "/fw")  # type: ignore[arg-type, unused-ignore]
     sys.path.insert(0, "/fw")
+
+
+def forget_set_up() -> None:
+    """Free the functions that the build found only the set-up to call. Each line is module, class if any, function."""
+    with open("/fw/start_only.txt", "rb") as file:
+        while names := file.readline().decode().split():
+            if owner := sys.modules.get(names[0]):
+                delattr(getattr(owner, names[1]) if names[2:] else owner, names[-1])

@@ -38,6 +38,15 @@ _RESTARTS = ("reboot", "maintenance")
 _BOOT_LIMIT_S = 10
 
 
+def files_for(loaded: site_file.SiteFile, path: Path) -> dict[str, bytes]:
+    try:
+        for note in build.notes(loaded):
+            options.warn(note)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    return build.all_files(loaded)
+
+
 def flash(
     site: options.Site,
     board: Annotated[
@@ -48,7 +57,7 @@ def flash(
     """Put the firmware and a site on a board, set its clock and start it."""
     loaded = site_file.load(site, board)
     options.warn_about(loaded.site)
-    files = build.all_files(loaded)
+    files = files_for(loaded, site)
     with port.connect(port_name) as link:
         status = flashing.flash(link, loaded.site["board"]["name"], files, options.progress)
     print(
@@ -140,7 +149,9 @@ def emulate(
     except ImportError:
         raise InputError('the emulator is not installed; in a checkout, run: pip install ".[emulator]"') from None
 
-    pico = EmulatedPico(images.find(image), Cabinet(loaded.site, world), None if blank else build.all_files(loaded))
+    found = images.find(image)
+    files = None if blank else files_for(loaded, site or shipped.DEMO_SITE)
+    pico = EmulatedPico(found, Cabinet(loaded.site, world), files)
     if not fast_core():
         options.warn("there is no C compiler (cc), so the emulator runs some fifty times slower")
     options.progress("Starting the emulated board")

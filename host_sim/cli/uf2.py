@@ -7,6 +7,7 @@ import typer
 
 from host_sim import output_file, site_file
 from host_sim.cli import options
+from host_sim.cli.board import files_for
 from host_sim.emulator import flash_files
 from host_sim.errors import InputError
 from host_sim.link import build, micropython
@@ -25,7 +26,7 @@ def uf2(
         raise InputError(f"{site}: board.name is {board}, and uf2 is for the pico only; use portalux flash")
     given = Image(image)
     micropython.check_release(str(image), given.version)
-    files = build.all_files(loaded) | dict([build.boot_note("install")])
+    files = files_for(loaded, site) | dict([build.boot_note("install")])
     options.warn_about(loaded.site)
     if warning := micropython.usb_warning(board, given.version):
         options.warn(warning)

@@ -96,7 +96,7 @@ def flash(port: Port, board: str, files: dict[str, bytes], say: Say) -> Table:
     _restart(repl, "update")
     _await_start(port)
     port.ask("status")  # returns once the first step is done, so that the time below is fresh
-    reply = port.ask("time set " + utc.to_text(round(time.time())))
+    reply = port.ask(f"time set {utc.to_text(round(time.time()))} confirm")
     if reply[0].startswith("error"):
         raise InputError(f"{port.name}: the firmware is installed, but {reply[0].removeprefix('error: ')}")
     say(f"Clock set to {reply[0]}")

@@ -9,6 +9,7 @@ from string import ascii_letters
 
 _HOST_ONLY = "# host only"
 _HINTS = "portalux.hints"
+_SHORT_NUMBERS = 125
 # Where each kind of node keeps an identifier.
 _NAME_FIELDS = {
     ast.Name: "id",
@@ -35,7 +36,7 @@ def for_board(source: str) -> ast.Module:
     return tree
 
 
-def _words(tree: ast.Module) -> set[object]:
+def words_in(tree: ast.Module) -> set[object]:
     """Every identifier and every string."""
     fields = (value for node in ast.walk(tree) for _, value in ast.iter_fields(node))
     return {one for value in fields for one in (value if isinstance(value, list) else [value]) if isinstance(one, str)}
@@ -54,11 +55,11 @@ def _own_private_names(tree: ast.Module) -> set[str]:
         elif isinstance(node, ast.Name | ast.Attribute) and isinstance(node.ctx, ast.Store):
             defined.add(node.id if isinstance(node, ast.Name) else node.attr)
         if isinstance(node, ast.Constant | ast.Global | ast.Nonlocal | ast.alias):
-            kept |= _words(ast.Module([node], []))  # type: ignore[list-item]
+            kept |= words_in(ast.Module([node], []))  # type: ignore[list-item]
         elif inherits and isinstance(node, ast.Attribute):
             kept.add(node.attr)
     members = {_defined_by(statement) for one in classes for statement in one.body}
-    if inherits or "getattr" in _words(tree):
+    if inherits or "getattr" in words_in(tree):
         kept |= members
     return {name for name in defined - kept if name.startswith("_") and name[1:2] not in ("", "_")}
 
@@ -77,10 +78,28 @@ def shorten_private_names(trees: list[ast.Module]) -> None:
 
     A name that occurs in two modules stays as it is.
     """
-    modules_with = Counter(word for tree in trees for word in _words(tree))
+    modules_with = Counter(word for tree in trees for word in words_in(tree))
     for tree in trees:
         own = sorted(name for name in _own_private_names(tree) if modules_with[name] == 1)
         renamed = dict(zip(own, _aliases(modules_with)))
         for node in ast.walk(tree):
             if (field := _NAME_FIELDS.get(type(node))) and getattr(node, field) in renamed:
                 setattr(node, field, renamed[getattr(node, field)])
+
+
+def commonest_names_first(tree: ast.Module) -> None:
+    """The compiler numbers names as it meets them, and only the first 127 take one byte at each use.
+
+    So a line that never runs, and that is freed with the rest of the module's top level, mentions the commonest.
+    """
+    uses: Counter[str] = Counter()
+    for function in (node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)):
+        nodes = list(ast.walk(ast.Module(function.body, [])))
+        arguments = [one.arg for one in function.args.args]
+        names = [node for node in nodes if isinstance(node, ast.Name)]
+        local = {node.id for node in names if isinstance(node.ctx, ast.Store)}.union(arguments)
+        uses.update([function.name, *arguments, *(node.attr for node in nodes if isinstance(node, ast.Attribute))])
+        uses.update(node.id for node in names if node.id not in local and node.id[0] != "_")
+    if len(uses) > _SHORT_NUMBERS:
+        mention = "; ".join(f"None.{name}" for name, _ in uses.most_common(_SHORT_NUMBERS))
+        tree.body.insert(0, ast.parse(f"if not __name__: {mention}").body[0])

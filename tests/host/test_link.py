@@ -100,12 +100,6 @@ def test_the_freeze_manifest_names_what_exists(board_name):
     assert frozen == [True] * 3
 
 
-def test_a_site_too_large_for_a_board_is_refused():
-    surfaces = [{"share": 0.02, "reflectance": 0.2, "horizon": [12.5] * 360}] * 8
-    with pytest.raises(InputError, match="fewer"):
-        build.site_files(site_file_with(surface=surfaces))
-
-
 @pytest.mark.parametrize("lines", [["file /a 3", "QUJD"], ["file /a 4", "QUJD", "end"], ["file /a 3", "QU?D", "end"]])
 def test_a_dump_that_is_not_whole_is_refused(lines):
     with pytest.raises(InputError, match="whole"):

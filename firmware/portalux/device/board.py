@@ -53,6 +53,16 @@ class Board:
         gc.collect()
         return gc.mem_free()
 
+    def forget_validator(self) -> None:
+        """The package goes too, as it holds on to its modules."""
+        for name in list(sys.modules):
+            if name in ("pin_map", "portalux") or name.startswith("portalux.site"):
+                del sys.modules[name]
+
+    def forget_set_up(self) -> None:
+        if "archive" in sys.modules:  # frozen code takes no heap
+            sys.modules["archive"].forget_set_up()
+
     def forget_modules(self) -> None:
         """Once nothing more will be imported, this frees the code that only the start needed."""
         sys.modules.clear()

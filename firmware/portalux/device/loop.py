@@ -73,7 +73,7 @@ class Device:
         self._safe_alarm = self.status.alarms = alarm
         self.problem = problem
 
-    def take_control(self, site: Site) -> None:
+    def take_control(self, site: Site, with_modbus: bool = True) -> None:
         from portalux.control.controller import Controller
         from portalux.device.chips import Chips
         from portalux.device.outputs import Outputs
@@ -91,7 +91,8 @@ class Device:
             controller.restore(learned)
         self.controller, self.status = controller, controller.status
         self._saved_doubts, self.site_checksum = controller.doubts(), records.checksum("site")
-        self.join_modbus(site["modbus"])
+        if with_modbus:
+            self.join_modbus(site["modbus"])
 
     def join_modbus(self, section: ModbusSection) -> None:
         if section["address"]:

@@ -5,7 +5,7 @@ from portalux.device import records
 from portalux.device.loop import Device
 from portalux.device.resets import CRASH_LOOP, Resets
 from portalux.device.storage import Storage
-from portalux.hints import Hardware, ModbusSection, PinMap, Site
+from portalux.hints import Hardware, ModbusSection, Site
 
 
 def start(board: Hardware) -> None:
@@ -31,41 +31,46 @@ def start(board: Hardware) -> None:
 
 
 def equip(device: Device) -> None:
-    """Load what the device will use, and run it up to its first step."""
-    from pin_map import PIN_MAP
-
-    from portalux.site_pins import WrongChip, check_chip
-
-    if device.resets.crashes >= CRASH_LOOP:
-        device.stay_safe(alarm_bit("crash_loop"), "last reset: " + device.resets.cause)
-        if device.resets.crashes == CRASH_LOOP:  # one more, and Modbus itself may be the cause
-            _answer_on_the_last_line(device)
-    else:
-        try:
-            check_chip(device.board.machine, PIN_MAP)
-            site = _load_site(PIN_MAP)
-        except ValueError as error:
-            device.stay_safe(alarm_bit("site_invalid"), str(error))
-            if not isinstance(error, WrongChip):  # the line's pins are another chip's
-                _answer_on_the_last_line(device)
-        else:
-            device.take_control(site)
+    """Load what the device will use, and run it up to its first step. In this order, an ESP32's heap is enough."""
+    line = set_up(device)
+    device.board.forget_set_up()
     while not device.steps:
         device.turn()
+    if line:
+        device.join_modbus(line)
     device.board.forget_modules()
 
 
-def _answer_on_the_last_line(device: Device) -> None:
-    """`portalux flash` stores the line's settings apart from the site, so that they outlast damage to it."""
-    section: ModbusSection | None = device.storage.load("line")
-    if section:
-        device.join_modbus(section)
+def set_up(device: Device) -> ModbusSection | None:
+    """Returns the Modbus line to answer on. Whatever only this calls is freed after it.
+
+    `portalux flash` stores the line's settings apart from the site too, so that they outlast damage to it.
+    """
+    if device.resets.crashes >= CRASH_LOOP:
+        device.stay_safe(alarm_bit("crash_loop"), "last reset: " + device.resets.cause)
+        # One more crash, and Modbus itself may be the cause.
+        return device.storage.load("line") if device.resets.crashes == CRASH_LOOP else None
+    site, is_right_chip = _load_site(device)
+    device.board.forget_validator()
+    if site:
+        device.take_control(site, with_modbus=False)
+        return site["modbus"]
+    return device.storage.load("line") if is_right_chip else None  # or the line's pins are another chip's
 
 
-def _load_site(pin_map: PinMap) -> Site:
+def _load_site(device: Device) -> tuple[Site | None, bool]:
+    """The site, unless the device is put in safe mode; and whether the chip is the one that it was flashed for."""
+    from pin_map import PIN_MAP
+
     from portalux.site import validate
+    from portalux.site_pins import WrongChip, check_chip
 
-    given: dict[str, object] | None = records.load("site")
-    if given is None:
-        raise ValueError("no site is stored")
-    return validate(given, pin_map)
+    try:
+        check_chip(device.board.machine, PIN_MAP)
+        given: dict[str, object] | None = records.load("site")
+        if given is None:
+            raise ValueError("no site is stored")
+        return validate(given, PIN_MAP), True
+    except ValueError as error:
+        device.stay_safe(alarm_bit("site_invalid"), str(error))
+        return None, not isinstance(error, WrongChip)
