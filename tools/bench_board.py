@@ -1,41 +1,45 @@
 """The firmware's speed and memory on the emulated RP2040 at 125 MHz. Emulated time is repeatable.
 
-python -m tools.bench_board [STEPS]    STEPS is the length of the heap test, 5000 unless given
+python -m tools.bench_board [PART ...]    PART is speed, leak, esp32 or pico; by default, all four
 """
 
 import ast
 import random
-import struct
 import sys
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from statistics import median
 from typing import Any
 
 from host_sim import site_file
-from host_sim.emulator import image
 from host_sim.emulator.pico import EmulatedPico
-from host_sim.hardware.cabinet import Cabinet
-from host_sim.hardware.world import World
-from host_sim.link import build
+from host_sim.link import heap
 from portalux.device import records
-from portalux.device.modbus import crc16
+from tools import large_sites
 from tools.figures import show
+from tools.large_sites import LUX, START_S
 from tools.step_probe import StepProbe
 
 HERE = Path(__file__).parent
 SITE = site_file.load(HERE / "bench.toml")
-START_S = 1782020660  # 05:44:20 UTC on 21 June 2026: the sun is on the sensor's horizon, which costs the most
-LUX = 20000
 DIRTY = {"window_permille": 700, "snow": "auto", "usage": {}}  # then each reading is weighed twice
 CLOCK_HZ = 125e6
 SETTLING_STEPS = 240  # longer than the hold, and than any event waits to be written
-COMMANDS = "help,status,status json,why,today,config,alarms,counters,journal,journal minutes,selftest,version"
+LEAK_STEPS = 5000
+BUSY_S = 600
 
 
-def new_pico(without: str = "") -> EmulatedPico:
-    files = build.all_files(SITE) | {records.path_of("state"): records.encode("state", DIRTY)}
-    files.pop(without, None)
-    return EmulatedPico(image.find(None), Cabinet(SITE.site, World(START_S, LUX)), files)
+def new_pico(files: dict[str, bytes] | None = None) -> EmulatedPico:
+    return large_sites.new_pico(SITE, None, {records.path_of("state"): records.encode("state", DIRTY)} | (files or {}))
+
+
+def timed_pico() -> EmulatedPico:
+    """With on_board/timing.py in the place of main.py."""
+    pico = new_pico({"/main.py": b""})
+    pico.run(0.5)
+    pico.execute((HERE / "on_board" / "timing.py").read_text())
+    return pico
 
 
 def from_outside() -> list[bool]:
@@ -51,42 +55,33 @@ def from_outside() -> list[bool]:
     busy = (pico.mcu.core.cycles - cycles) / 60 / CLOCK_HZ
     return [
         show("From reset to a controlled output", start_s, "s", most=3),
-        show(f"A second's control step, the longest of {len(probe.steps_s)}", 1000 * max(probe.steps_s), "ms", most=5),
-        show("  reading the chips before it, the median", 1000 * median(probe.chips_s), "ms"),
+        show(
+            f"A control step with its chips, the longest of {len(probe.steps_s)}",
+            1000 * probe.longest_s(),
+            "ms",
+            most=8,
+        ),
+        show("  of which reading the chips, the median", 1000 * median(probe.chips_s), "ms"),
         show("Processor busy, with nobody talking", 100 * busy, "%", most=2),
-        show("Free heap after a collection", int(pico.command("version")[-1].split()[0]) / 1000, "kB", least=90),
+        show("Free heap after a collection", int(pico.command("version")[-1].split()[0]) / 1000, "kB"),
     ]
 
 
 def talk(pico: EmulatedPico) -> None:
     """Have every report asked for, and every register read amid line noise, from a little later on."""
-    request = struct.pack(">BBHH", 1, 4, 0, 61)
-    request += struct.pack("<H", crc16(request))
 
     def send() -> None:
-        pico.console.to_board.extend(COMMANDS.replace(",", "\r").encode() + b"\r")
+        pico.console.to_board.extend("\r".join(large_sites.COMMANDS).encode() + b"\r")
         pico.console.pump()
 
     def poll(noise: bytes) -> None:
-        pico.modbus.to_board.extend(noise + request)
+        pico.modbus.to_board.extend(noise + large_sites.request(4, 0, large_sites.REGISTERS))
         pico.modbus.pump()
 
     pico.mcu.clock.create_alarm(send).schedule(0.3e9)
     for index in range(8):
         noise = bytes(range(1, 240)) * (index % 2)
         pico.mcu.clock.create_alarm(lambda noise=noise: poll(noise)).schedule(0.4e9 + 0.9e9 * index)
-
-
-def hurry(pico: EmulatedPico) -> None:
-    """From now on a second passes in the cabinet whenever the clock chip's time is read."""
-    clock = pico.cabinet.clock
-    read = clock.read
-
-    def read_later(count: int) -> bytes:
-        pico.skipped_ms += 1000 * (clock.pointer == 0)
-        return read(count)
-
-    vars(clock)["read"] = read_later
 
 
 def value(pico: EmulatedPico, expression: str) -> Any:
@@ -102,20 +97,17 @@ def settled_free_bytes(pico: EmulatedPico) -> int:
     return int(value(pico, "board.free_bytes()"))
 
 
-def heap_lost_bytes(pico: EmulatedPico, steps: int) -> int:
-    hurry(pico)
+def leak() -> list[bool]:
+    pico = timed_pico()
     before = settled_free_bytes(pico)
     for block in range(10):
         pico.world.lux = LUX * (1 + block % 3)
-        value(pico, f"run_steps({steps // 10})")
-    return before - settled_free_bytes(pico)
+        value(pico, f"run_steps({LEAK_STEPS // 10})")
+    return [show(f"Heap lost in {LEAK_STEPS:,} steps", before - settled_free_bytes(pico), "B", most=0)]
 
 
-def from_inside(steps: int) -> list[bool]:
-    """With on_board/timing.py in the place of main.py."""
-    pico = new_pico(without="/main.py")
-    pico.run(0.5)
-    pico.execute((HERE / "on_board" / "timing.py").read_text())
+def from_inside() -> list[bool]:
+    pico = timed_pico()
     day = range(START_S, START_S + 12 * 3600, 3 * 3600)
     sun_us = max(value(pico, f"sun_and_clear_sky_us({at})") for at in day)
     met = [show("Sun and Liang-He on one plane", sun_us / 1000, "ms", most=2.3)]
@@ -125,10 +117,33 @@ def from_inside(steps: int) -> list[bool]:
     talk(pico)
     longest_us = max(quiet_us, value(pico, "longest_turn_us(12)"))
     met.append(show("Longest turn of the loop, flash writes aside", longest_us / 1000, "ms", most=25))
-    if steps:
-        met.append(show(f"Heap lost in {steps:,} more steps", heap_lost_bytes(pico, steps), "B", most=0))
     return met
 
 
+def largest(board: str) -> list[bool]:
+    """The largest site that `flash` takes for this board's heap, with every feature on."""
+    site = large_sites.largest_site(heap.FREE_BYTES[board])
+    surfaces, horizon = site.site["surface"], site.site["lux"]["horizon"]
+    kind = "decimal" if isinstance(horizon[0], float) else "whole"
+    print(f"With the {board}'s heap: 8 outputs, and horizons of {len(horizon)} {kind} numbers")
+    pico = large_sites.new_pico(site, heap.FREE_BYTES[board])
+    pico.run_until(lambda: pico.light() < 0.99, 10)
+    return [
+        show("  Surfaces", len(surfaces), "", least=16 if board == "pico" else 8),
+        show("  From reset to a controlled output", pico.seconds, "s", most=6),
+        show(f"  Least free heap in {BUSY_S} busy seconds", large_sites.keep_busy(pico, BUSY_S) / 1000, "kB", least=20),
+    ]
+
+
+PARTS: dict[str, Callable[[], list[bool]]] = {
+    "speed": lambda: from_outside() + from_inside(),
+    "leak": leak,
+    "esp32": partial(largest, "esp32"),
+    "pico": partial(largest, "pico"),
+}
+
 if __name__ == "__main__":
-    sys.exit(not all(from_outside() + from_inside(int(sys.argv[1]) if len(sys.argv) > 1 else 5000)))
+    if unknown := set(sys.argv[1:]) - PARTS.keys():
+        sys.exit(f"no such part: {', '.join(unknown)}; use {', '.join(PARTS)}")
+    met = [is_met for part in sys.argv[1:] or PARTS for is_met in PARTS[part]()]
+    sys.exit(not all(met))

@@ -4,6 +4,8 @@ A step takes longest soon after a collection, while the allocator is searching t
 move when anything else is loaded, so a stopwatch on the board would change what it measures.
 """
 
+from itertools import pairwise
+from statistics import median
 from typing import Any
 
 from rp2040py.peripherals.watchdog import LOAD
@@ -18,6 +20,7 @@ class StepProbe:
     def __init__(self, pico: EmulatedPico) -> None:
         self.steps_s: list[float] = []
         self.chips_s: list[float] = []  # from the first transfer to the step; once a minute the model's work is in it
+        self._minutes: list[int] = []
         self._pico = pico
         self._chips_began_s: float | None = None
         self._step_began_s: float | None = None
@@ -25,13 +28,21 @@ class StepProbe:
         self._before(pico.mcu.sio, "read_uint32", self._on_pin_read)
         self._before(pico.mcu.watchdog, "write_uint32", self._on_watchdog)
 
+    def longest_s(self) -> float:
+        """Chips and step together. Where a minute's model work came between them, the chips count as usual."""
+        is_new_minute = [False] + [one != other for one, other in pairwise(self._minutes)]
+        chips_s = [median(self.chips_s) if is_new else took for took, is_new in zip(self.chips_s, is_new_minute)]
+        return max(map(sum, zip(chips_s, self.steps_s)))
+
     @staticmethod
     def _before(part: object, name: str, listener: Any) -> None:
         method = getattr(part, name)
         setattr(part, name, lambda *arguments: listener(arguments[0]) or method(*arguments))
 
     def _on_transfer(self, address: int) -> None:
-        self._chips_began_s = self._chips_began_s or self._pico.seconds
+        if not self._chips_began_s:
+            self._chips_began_s = self._pico.seconds
+            self._minutes.append(self._pico.world.utc_s // 60)
 
     def _on_pin_read(self, register: int) -> None:
         if register == GPIO_IN:

@@ -29,7 +29,7 @@ def _coarser(site_file: SiteFile, most_points: int) -> SiteFile:
         if "horizon" in surface:
             surface["horizon"] = horizons.lowered(surface["horizon"], most_points)
     if horizon := site_file.site["lux"]["horizon"]:
-        given["lux"] = given["lux"] | {"horizon": horizons.raised(horizon, max(most_points, _SENSOR_POINTS))}
+        given["lux"] = site_file.given["lux"] | {"horizon": horizons.raised(horizon, max(most_points, _SENSOR_POINTS))}
     return SiteFile(given, validate(given, shipped.pin_map(site_file.site["board"]["name"])))
 
 

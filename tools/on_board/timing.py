@@ -1,5 +1,6 @@
 """Runs on the emulated board, in place of main.py, and times the firmware from inside. See tools/bench_board.py."""
 
+import builtins
 import gc
 import time
 
@@ -15,55 +16,59 @@ from portalux.device.loop import Device
 from portalux.device.resets import Resets
 from portalux.device.start import equip
 from portalux.device.storage import Storage
-from portalux.hints import Any
 
-
-def took_us(action: Any, *arguments: Any) -> int:
-    began = time.ticks_us()
-    action(*arguments)
-    return time.ticks_diff(time.ticks_us(), began)
-
-
-class TimedStorage(Storage):
-    writing_us = 0
-
-    def _write(self, name: str, write: Any, *arguments: Any) -> bool:
-        self.writing_us += took_us(write, *arguments)
-        return True
-
-
-board, storage = Board(), TimedStorage()
+plane, board, storage = Plane(29, 170), Board(), Storage()
 board.start_watchdog()
 device = Device(board, storage, Resets(storage, "power"))
 equip(device)
 
 
-def sun_and_clear_sky_us(utc_s: int) -> int:
-    plane = Plane(29, 170)
+def since_us(began: int) -> int:
+    return time.ticks_diff(time.ticks_us(), began)
+
+
+def ready_us() -> int:
     gc.collect()
-    return took_us(lambda: illuminance(sun_position(utc_s, 46.0, 9.0), plane))
+    board.feed_watchdog()
+    return time.ticks_us()  # type: ignore[return-value]
+
+
+def sun_and_clear_sky_us(utc_s: int) -> int:
+    began = ready_us()
+    illuminance(sun_position(utc_s, 46.0, 9.0), plane)
+    return since_us(began)
 
 
 def minute_us(utc_s: int) -> int:
     """Far from the last minute, so that the skylight is worked out too."""
-    gc.collect()
-    board.feed_watchdog()
-    return took_us(list, device.controller.prepare(utc_s))
+    assert device.controller
+    began = ready_us()
+    list(device.controller.prepare(utc_s))
+    return since_us(began)
 
 
 def longest_turn_us(seconds: int) -> int:
-    longest, end = 0, device.steps + seconds
+    """Of the turns that open no file for writing."""
+    longest, end, plain_open, modes = 0, device.steps + seconds, open, []
+
+    def watched_open(path: str, mode: str = "r") -> object:
+        modes.append(mode[0])
+        return plain_open(path, mode)
+
+    builtins.open = watched_open  # type: ignore[assignment]
     while device.steps < end:
-        storage.writing_us = 0
-        began = time.ticks_us()
+        modes.clear()
+        began: int = time.ticks_us()  # type: ignore[assignment]
         wait_ms = device.work()
-        longest = max(longest, time.ticks_diff(time.ticks_us(), began) - storage.writing_us)
+        took_us = since_us(began)
+        if "w" not in modes and "a" not in modes:
+            longest = max(longest, took_us)
         board.sleep_ms(wait_ms)
+    builtins.open = plain_open
     return longest
 
 
 def run_steps(steps: int) -> None:
-    """With no sleep between the seconds."""
-    for _ in range(steps):
-        for _ in device._each_second(1):
-            pass
+    end = device.steps + steps
+    while device.steps < end:
+        device.turn()
