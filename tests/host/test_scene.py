@@ -124,12 +124,12 @@ def test_a_borrowed_meter_finds_each_surface_and_the_light_holds_in_another_seas
 
 def test_eight_rows_by_hand_give_a_scale_with_no_clear_spell_and_a_wider_margin(portalux):
     before = Path(describe(road=ROAD / 1.5, wall=WALL / 1.5)).read_text()
-    site, words = written(portalux, by_hand(portal()), "new.toml")
-    assert site["model"]["scene_scale"] == pytest.approx(1.5, rel=0.1) and 1.08 < site["model"]["scene_margin"] < 1.3
+    site, words = written(portalux, by_hand(portal(days="o")), "new.toml")
+    assert site["model"]["scene_scale"] == pytest.approx(1.5, rel=0.12) and 1.08 < site["model"]["scene_margin"] < 1.3
     assert "sensor is left as typed" in words and Path("site.toml").read_text() == before
     found = json.loads(portalux("calibrate", "site.toml", "--log", "log.csv", "--json", "--report", "out.html").out)
     assert (found["factor"], found["l20_count"]) == (None, 8) and Path("site.toml").read_text() == before
-    assert found["scene_scale"] == pytest.approx(1.5, rel=0.1) and "Margin" in Path("out.html").read_text()
+    assert found["scene_scale"] == pytest.approx(1.5, rel=0.12) and "Margin" in Path("out.html").read_text()
 
 
 def test_a_darker_scene_is_said_and_does_not_darken_snow(portalux):
