@@ -63,7 +63,7 @@ def from_outside() -> list[bool]:
         ),
         show("  of which reading the chips, the median", 1000 * median(probe.chips_s), "ms"),
         show("Processor busy, with nobody talking", 100 * busy, "%", most=2),
-        show("Free heap after a collection", int(pico.command("version")[-1].split()[0]) / 1000, "kB"),
+        show("Free heap after a collection", int(pico.command("version")[2].split()[0]) / 1000, "kB"),
     ]
 
 

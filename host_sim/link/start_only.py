@@ -81,6 +81,12 @@ def _handed_on(tree: ast.Module) -> Iterator[str]:
             yield from re.findall(r"\w+", str(node.value.value))
 
 
+def _could_take(function: ast.FunctionDef, call: ast.Call) -> bool:
+    """False only if there are too many arguments. That tells the device's `restart(why)` from the controller's."""
+    given = [one for one in call.args if not isinstance(one, ast.Starred) and _name_of(one) != "self"]
+    return bool(function.args.vararg) or len(given) <= sum(one.arg != "self" for one in function.args.args)
+
+
 def find(trees: dict[str, ast.Module]) -> dict[str, list[Place]]:
     """For each module, by its dotted name."""
     named: dict[str, list[Place]] = defaultdict(list)
@@ -96,7 +102,7 @@ def find(trees: dict[str, ast.Module]) -> dict[str, list[Place]]:
         live.add(code)
         for node in _compiled_nodes(code):
             if isinstance(node, ast.Call) and _name_of(node.func) != _SET_UP:
-                waiting += [place[-1] for place in named[_name_of(node.func)]]
+                waiting += [place[-1] for place in named[_name_of(node.func)] if _could_take(place[-1], node)]
             elif isinstance(node, ast.alias):
                 imported.add(node.name)
                 waiting += [place[-1] for place in named[node.name] if node.asname]
