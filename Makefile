@@ -26,8 +26,9 @@ bench: image
 	$(BIN)/python -m tools.bench_host
 	$(BIN)/python -m tools.bench_board
 
-soak: .venv/.product
+soak: .venv/.test
 	$(BIN)/python -m tools.soak
+	$(BIN)/python -m tools.fault_year
 
 # The tables in docs/ that come from the code.
 docs: .venv/.product

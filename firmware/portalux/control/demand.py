@@ -20,6 +20,8 @@ _NIGHT_L20 = const(10.0)
 _NIGHT_L20_PER_LUX = const(0.04)
 _LONGEST_NIGHT_S = const(20 * 3600)
 _DARKEST_L20_SHARE = const(0.002)  # of the brightest
+_DARKEST_ESTIMATE_SHARE = const(0.01)
+_UNCOVERED_ESTIMATE_SHARE = const(0.2)
 _DARKEST_L20_PER_LUX = const(0.0005)  # a forest in the shade gives ten times this
 # Around a noon this low there is no real daylight, and a sensor shows that it is uncovered by a share of what there is.
 _LOW_NOON_DEGREES = const(10.0)
@@ -75,7 +77,7 @@ class Demand:
         darkest_lux = enough_lux = 0.0
         if outlook and not clock.alarm:
             darkest_lux = outlook.darkest_lux
-            if sensor.alarm and self._is_low_noon(outlook):
+            if outlook.sun.elevation < _LOW_NOON_DEGREES and self._is_noon(outlook):
                 share_lux = _UNCOVERED_SHARE * max(outlook.cloudless_lux, outlook.yardstick_lux)
                 enough_lux = self.twilights.night_lux() + max(share_lux, _LEAST_PROOF)
         sensor.update(lux, elapsed_s, darkest_lux / self._calibration, enough_lux / self._calibration)
@@ -100,10 +102,9 @@ class Demand:
         if meter:
             self._with_meter(status, elapsed_s, meter, outlook, window)
 
-    def _is_low_noon(self, outlook: Outlook) -> bool:
-        sun = outlook.sun
-        is_noon = abs(sun.east) < _NEAR_NOON and sun.north * self._site["location"]["latitude"] < 0.0
-        return is_noon and sun.elevation < _LOW_NOON_DEGREES and not outlook.is_night
+    def _is_noon(self, outlook: Outlook) -> bool:
+        sun, latitude = outlook.sun, self._site["location"]["latitude"]
+        return not outlook.is_night and abs(sun.east) < _NEAR_NOON and sun.north * latitude < 0.0
 
     def _with_clock(self, status: Status, lux: float | None, outlook: Outlook, gain: float) -> float | None:
         """Returns the chance that cloud hides the sun, if the sensor can tell."""
@@ -160,8 +161,10 @@ class Demand:
         if status.mode == "sensor" and (sensor.value or 0.0) > DAYLIGHT_LUX:
             darkest_l20 = _DARKEST_L20_PER_LUX * (sensor.value or 0.0)
         enough_l20 = 0.0
-        if health.alarm and outlook and self.estimated_l20 and self._is_low_noon(outlook):
-            enough_l20 = max(_UNCOVERED_SHARE * self.estimated_l20, _LEAST_PROOF)
+        if self.estimated_l20 > _LEAST_PROOF:
+            # Under dark cloud a scene that a low sun would light is far below its brightest.
+            darkest_l20 = min(darkest_l20, _DARKEST_ESTIMATE_SHARE * self.estimated_l20)
+            enough_l20 = max(_UNCOVERED_ESTIMATE_SHARE * self.estimated_l20, _LEAST_PROOF)
         status.alarms |= meter.update(reading, elapsed_s, darkest_l20, enough_l20)
         measured = health.value
         if measured is None or health.is_frozen:

@@ -126,7 +126,10 @@ class SensorHealth:
             self.is_frozen = self._same_s >= _FROZEN_S and self._same_count >= _FROZEN_READINGS
 
     def _check_dark(self, value: float, elapsed_s: int, darkest: float, enough: float) -> None:
-        if value > (_GLOOM * darkest if darkest else self._daylight) and value > 0.5 * self._daylight:
+        if enough or self._faint_s >= 0:
+            self._faint_s = lasted_s(self._faint_s, 0.0 < enough < value, elapsed_s)
+        is_daylight = value > (_GLOOM * darkest if darkest else self._daylight) and value > 0.5 * self._daylight
+        if is_daylight or self._faint_s >= _FAINT_PROOF_S:
             # Night proves nothing: only daylight clears this fault.
             self._dark, self._dark_s, self._gloom_s, self._probation_s = 0, -1, 0, 0
         elif not self._dark:
@@ -135,11 +138,6 @@ class SensorHealth:
                 self._gloom_s += elapsed_s
             if self._dark_s >= _DARK_S or self._gloom_s >= _GLOOM_S:
                 self._dark = self._zero if value < 1.0 else self._covered
-        else:
-            self._faint_s = lasted_s(self._faint_s, 0.0 < enough < value, elapsed_s)
-            if self._faint_s >= _FAINT_PROOF_S:
-                # Faint light is weaker proof, so a little more gloom brings the alarm back.
-                self._dark, self._dark_s, self._gloom_s, self._probation_s = 0, -1, _GLOOM_S - _PROBATION_S, 0
-            elif self._probation_s and value < _GLOOM * darkest:
-                self._probation_s = max(0, self._probation_s - elapsed_s)
-                self.excused = self._dark if self._probation_s else 0
+        elif self._probation_s and value < _GLOOM * darkest:
+            self._probation_s = max(0, self._probation_s - elapsed_s)
+            self.excused = self._dark if self._probation_s else 0

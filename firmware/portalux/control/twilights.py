@@ -26,6 +26,7 @@ _FAR_WRONG_S = const(7200)
 # In degrees of the sun's height beyond a clear sky's, because near the poles a degree takes an hour.
 _TOO_LOW = const(-3.0)  # no sky is that bright that early
 _EARLY = const(-1.0)
+_ON_TIME = const(0.5)  # if even the outer one is later than this, it is the sensor that is dim
 _LOPSIDED = const(3.0)
 _TOO_HIGH = const(6.0)
 
@@ -128,7 +129,7 @@ class Twilights:
         is_lopsided = abs(self.ahead_s) >= _WRONG_S and abs(dawn - dusk) >= _LOPSIDED
         if (
             lowest < _TOO_LOW
-            or (is_lopsided and (has_two_days or lowest < _EARLY))
+            or (is_lopsided and lowest < (_ON_TIME if has_two_days else _EARLY))
             or (has_two_days and abs(self.ahead_s) >= _FAR_WRONG_S)
             or (has_two_days and lowest > _TOO_HIGH and self._dawn_was_bright)
         ):
