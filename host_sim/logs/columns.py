@@ -23,6 +23,7 @@ ROLES: dict[str, tuple[tuple[str, ...], dict[str, float]]] = {
     "speed": (("speed", "posted speed", "speed limit"), units.SPEED),
     "traffic_class": (("traffic class", "class"), {}),
     "generator": (("generator",), {}),
+    "by_hand": (("by hand",), {}),
 }
 MAIN_ROLES = ("lux", "ghi", "dni", "luminance")
 # Other things go by these names, such as the wind's speed. Their values tell them apart.

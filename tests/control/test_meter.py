@@ -132,6 +132,10 @@ def test_frost_on_both_sensors_is_found_through_the_lux_sensor():
     assert all("lux_low" in row["alarms"] and row["share"] > 0.9 for row in portal.go(24, 0.3, lux=0.3))
 
 
+def test_a_meter_does_not_rule_alone_beside_a_covered_sensor():
+    assert all(row["share"] > 0.95 for row in Portal().go(3, 0.3, lux=0.002))
+
+
 def test_cleaning_the_window_does_not_put_the_blame_on_the_meter():
     portal = Portal()
     portal.run.controller.restore({"window_permille": 500, "snow": "auto", "usage": {}})

@@ -11,6 +11,7 @@ from portalux.hints import MeterCheck, Site, const
 from portalux.reading import Reading
 
 _LUX_ALARMS = [alarm_bit("lux_" + name) for name in ("missing", "absurd", "saturated", "frozen", "covered", "zero")]
+_DARK_OR_SATURATED = alarm_bit("lux_covered") | alarm_bit("lux_zero") | alarm_bit("lux_saturated")
 _DISAGREES, _NO_DAYLIGHT = alarm_bit("meter_disagrees"), alarm_bit("no_daylight")
 
 _HIGHEST_LUX = const(250000.0)
@@ -172,7 +173,7 @@ class Demand:
         if outlook and outlook.is_night and self.trusted_lux is not None:
             measured = min(measured, _NIGHT_L20)  # clock and sensor agree that it is night
         # What dims the lux sensor may dim the meter too; and a saturated sensor checks nothing, and calls nobody out.
-        meter.light(status, measured, bool(window.doubt) or sensor.alarm == sensor.saturated)
+        meter.light(status, measured, bool(window.doubt or sensor.alarm & _DARK_OR_SATURATED))
 
     def doubts_meter(self) -> bool:
         return bool(self.meter and self.meter.doubt == _DISAGREES)
