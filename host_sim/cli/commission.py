@@ -104,7 +104,7 @@ def check(
     study = checking.Study(loaded.site, year.cloudless(loaded.site), weather, zone)
     warnings = checking.warnings(study)
     try:
-        build.site_files(loaded)
+        warnings += build.notes(loaded)
     except InputError as error:
         warnings.append(f"it can be simulated but not flashed: {error}")
     if report:
