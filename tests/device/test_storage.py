@@ -180,7 +180,7 @@ def test_hand_readings_outlast_a_power_cut_and_come_out_in_the_l20_column(new_bo
     board.world.lux = 25000
     board.run(2)
     board.command("reading 900")
-    board.run(60)
+    board.run(300)
     for name, text in pulled(board).items():
         (tmp_path / name).write_text(text)
     rows = read_csv("journal.csv")
@@ -189,7 +189,8 @@ def test_hand_readings_outlast_a_power_cut_and_come_out_in_the_l20_column(new_bo
         ("11:05:3", pytest.approx(25000, rel=0.002), 900),
     ]
     assert [row["time"] for row in rows] == sorted(row["time"] for row in rows)
-    assert portalux("simulate", "site.toml", "--log", "journal.csv").code == 0
+    replay = portalux("simulate", "site.toml", "--log", "journal.csv")
+    assert replay.code == 0 and "meter_fault" not in replay.out
     board.cabinet.lux.plugged_in = False
     board.run(2)
     assert board.command("reading 900")[0].startswith("error: ")
