@@ -21,6 +21,10 @@ _UNITS = (
     ("_meter", ("portalux.control.meter",)),
     ("_inside", ("portalux.control.inside",)),
 )
+# A builtin is looked for among the globals first, and a miss searches most of a unit's large table.
+_OWN_BUILTINS = "; ".join(
+    f"{name} = {name}" for name in ("abs", "bool", "divmod", "int", "len", "max", "min", "range", "round", "sum", "zip")
+)
 _SCOPES = (ast.FunctionDef, ast.Lambda, ast.ClassDef, ast.ListComp, ast.SetComp, ast.DictComp, ast.GeneratorExp)
 Trees = dict[str, ast.Module]
 
@@ -173,7 +177,7 @@ def link(trees: Trees) -> tuple[Trees, dict[str, str]]:
         relinker = _Relinker(module, tree, symbols)
         relinker.visit(tree)
         if unit := symbols.units.get(module):
-            linked.setdefault(unit, ast.Module([], [])).body += tree.body
+            linked.setdefault(unit, ast.parse(_OWN_BUILTINS)).body += tree.body
             stub = (f"from {unit} import {symbols.of(module, name)} as {name}" for name in relinker.public)
             linked[module] = ast.parse("\n".join(stub))
     return linked, symbols.units
