@@ -80,10 +80,11 @@ class Running:
     daylight_s: int = 0  # unbroken, since it began or the board last started
     is_named: bool = False
 
-    def excuses_dimness(self) -> bool:
-        """Only while it may still be unnoticed. An alarm excuses nothing."""
+    def share_of_need(self) -> float:
+        """Less than all of it only while the trouble may still be unnoticed. An alarm excuses nothing."""
         lit_s = self.trouble.lit_s
-        return not self.is_named and (lit_s is None or self.daylight_s <= lit_s - AT_ONCE_S - TICK_S)
+        is_unseen = not self.is_named and (lit_s is None or self.daylight_s <= lit_s - AT_ONCE_S - TICK_S)
+        return self.trouble.unseen_share if is_unseen else 1.0
 
 
 class Soak:
@@ -141,7 +142,8 @@ class Soak:
             "a master oversteps" if "lamps" not in self.features else "a lower speed is posted": self._write_modbus,
         }
         lasting = [(one, root) for one, root in self._troubles() if self._may_begin(one)]
-        if lasting and chance.random() < 0.6:
+        # Seldom two at once: a device that is always at full light shows nothing.
+        if lasting and chance.random() < 0.6 / (1 + 2 * len(self.running)):
             self._begin(*chance.choice(lasting))
         else:
             name = chance.choice(list(passing))
@@ -161,7 +163,9 @@ class Soak:
     def _begin(self, trouble: Trouble, root: object) -> None:
         self.faults[trouble.name] += 1
         before = trouble.begin(root)
-        lasts_s = self.random.randrange(TICK_S, 2400) + min(trouble.named_s or 1800, self.duration_s // 6)
+        lasts_s = self.random.randrange(round(TICK_S / self.fault_chance) // 2) + min(
+            trouble.named_s or 1800, self.duration_s // 6
+        )
         self.running.append(Running(trouble, self.now_s + lasts_s, lambda: troubles.put(root, before)))
 
     def _write_modbus(self) -> None:
@@ -216,10 +220,10 @@ class Soak:
         return min(most, (share or 1.0) * self.truth.needed_cd_m2(index, l20))
 
     def _check_light(self) -> None:
-        is_excused = any(one.excuses_dimness() for one in self.running)
+        share = min([one.share_of_need() for one in self.running], default=1.0)
         for index, output in enumerate(self.site["output"]):
             given, needed = self.board.cabinet.road_cd_m2(index), self._needed_cd_m2(index)
-            self.dim_s[index] = self.dim_s[index] + TICK_S if given < SHORTFALL * needed and not is_excused else 0
+            self.dim_s[index] = self.dim_s[index] + TICK_S if given < SHORTFALL * share * needed else 0
             self.longest_dim_s = max(self.longest_dim_s, self.dim_s[index])
             if self.dim_s[index] > AT_ONCE_S:
                 self._fail(f"{output['name']} has been too dim for 5 minutes: {given:.1f} of {needed:.1f} cd/m²")

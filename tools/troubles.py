@@ -29,6 +29,7 @@ class Trouble:
     named_s: int | None = AT_ONCE_S
     hidden: bool = False
     needs: str = ""
+    unseen_share: float = 0.0  # of the needed light, which must be there even before that
 
     def begin(self, root: object) -> dict[str, object]:
         """Returns what `put` must put back."""
@@ -53,16 +54,18 @@ SENSING = (
     Trouble("sensor frozen", {"lux.frozen": True}, ("lux_frozen", *_COVERED), _FROZEN_S, _FROZEN_S, True),
     Trouble("sensor covered", {"lux_gain": 0.001}, _COVERED, hidden=True),
     Trouble("sensor at 4 %", {"lux_gain": 0.04}, _COVERED, 6 * 3600 + AT_ONCE_S, 6 * 3600 + AT_ONCE_S, True),
-    Trouble("sensor at 33 %", {"lux_gain": 0.33}, _DIM, None, None, True),
-    Trouble("window at 60 %", {"lux_gain": 0.6}, _DIM, None, None, True),
-    Trouble("clock 1 h ahead", {"clock.offset_s": 3600}, ("clock_wrong",), None, None, True),
-    Trouble("clock 45 min behind", {"clock.offset_s": -2700}, ("clock_wrong",), None, None, True),
+    Trouble("sensor at 33 %", {"lux_gain": 0.33}, _DIM, None, None, True, unseen_share=0.2),
+    Trouble("window at 60 %", {"lux_gain": 0.6}, _DIM, None, None, True, unseen_share=0.4),
+    Trouble("clock 1 h ahead", {"clock.offset_s": 3600}, ("clock_wrong",), None, None, True, unseen_share=0.3),
+    Trouble("clock 45 min behind", {"clock.offset_s": -2700}, ("clock_wrong",), None, None, True, unseen_share=0.3),
     Trouble("clock 12 h ahead", {"clock.offset_s": 12 * 3600}, ("clock_wrong",), hidden=True),
-    Trouble("date half a year out", {"clock.offset_s": 182 * 86400}, ("clock_wrong",), None, None, True),
+    Trouble(
+        "date half a year out", {"clock.offset_s": 182 * 86400}, ("clock_wrong",), None, None, True, unseen_share=0.3
+    ),
     Trouble("meter frozen", {"meter.frozen": True}, ("meter_fault",), _FROZEN_S, _FROZEN_S, True, "meter"),
     Trouble("meter covered", {"meter_gain": 0.0}, ("meter_fault", "meter_disagrees"), hidden=True, needs="meter"),
     Trouble("meter at 55 %", {"meter_gain": 0.55}, ("meter_dirty",), AT_ONCE_S, None, True, "meter"),
-    Trouble("frost on both", {"lux_gain": 0.3, "meter_gain": 0.3}, _DIM, None, None, True, "meter"),
+    Trouble("frost on both", {"lux_gain": 0.3, "meter_gain": 0.3}, _DIM, None, None, True, "meter", 0.25),
 )
 
 
