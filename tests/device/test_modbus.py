@@ -9,6 +9,7 @@ import pytest
 
 from host_sim.link import scada
 from portalux import VERSION
+from portalux.control.controller import LONGEST_OVERRIDE_MINUTES, SNOW_SETTINGS
 from portalux.device import register_map
 from tests.device.test_storage import INSIDE
 from tests.support import MIDNIGHT_S, NOON_S, frame, read_csv
@@ -187,6 +188,10 @@ def test_what_a_control_room_reads(new_board):
     assert inputs(board, "reset_cause", "override_source", "snow_source") == [5, 0, 1]
 
 
+def test_the_map_has_the_controllers_limits():
+    assert (register_map.HOLDINGS[1][1], register_map.SNOW_CODES) == (LONGEST_OVERRIDE_MINUTES, SNOW_SETTINGS)
+
+
 def test_the_exported_map_names_each_point_once():
     text = io.StringIO()
     scada.write_csv(text)
@@ -273,6 +278,7 @@ def test_it_answers_in_safe_mode_on_the_last_line(new_board):
     assert inputs(board, "mode", "alarm_site_invalid", "relay", "l20", "duty_1") == [0, 1, 0, None, None]
     assert write(board, 0, 50, 5) == 1 and exchange(board, frame("01 03 0001 0001")) == frame("01 03 02 0000")
     assert board.light() == 1 and board.port.resets == []
+    assert not {f"portalux.control.{name}" for name in ("controller", "override")} & set(board.interpreter.modules)
 
 
 def test_it_answers_in_a_crash_loop_until_safe_mode_itself_crashes(board):

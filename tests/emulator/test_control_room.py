@@ -8,6 +8,7 @@ import pytest
 from pymodbus.client import ModbusSerialClient
 
 from host_sim.link import build, pull
+from portalux.device import records
 from tests.device.test_modbus import as_scada_reads
 from tests.device.test_storage import INSIDE
 from tests.emulator.conftest import files_on, new_pico, on_terminals, running_pico
@@ -81,3 +82,12 @@ def test_both_read_the_alarm_in_safe_mode():
             assert master.write_register(1, 5).exception_code == 1
         assert f"[4]: \t{1 << 14}" in mbpoll(line, "-t", "3:int", "-B", "-r", "4")
     assert pico.light() == 1
+
+
+def test_pymodbus_reads_a_crash_loop():
+    loaded = site_file_with(modbus=LINE)
+    crashed = {"/boot.dat": records.encode("boot", {"note": "exception", "crashes": 2})}
+    pico = new_pico(loaded.site, NOON_S, 12000, build.all_files(loaded) | crashed)
+    pico.run(3)
+    with on_terminals(pico) as (_, line), master_on(line) as master:
+        assert inputs(master, "mode", "alarm_crash_loop", "reset_cause") == [0, 1, 4]

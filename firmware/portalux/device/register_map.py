@@ -1,12 +1,10 @@
 """The Modbus register map. It drives the code, docs/modbus.md and `portalux registers`, and is only ever added to.
 
-A board keeps only the layout, and frees the rest after its start.
+A board keeps only the layout, and frees the rest after its start. Safe mode loads it too, so it imports no control.
 """
 
-from portalux.control.override import LONGEST_OVERRIDE_MINUTES
-from portalux.control.snow import SNOW_SETTINGS as SNOW_SETTINGS
-
 # A code is a value's place.
+SNOW_CODES = ("auto", "on", "off")
 RESET_CAUSES = (
     "other",
     "power",
@@ -59,8 +57,8 @@ INPUTS = (
 # Name, highest value, meaning.
 HOLDINGS = (
     ("override_percent", 100, "of full light"),
-    ("override_minutes", LONGEST_OVERRIDE_MINUTES, "starts the override; 0 ends it; reads as the time left"),
-    ("snow", len(SNOW_SETTINGS) - 1, "0 auto, 1 on, 2 off"),
+    ("override_minutes", 720, "starts the override; 0 ends it; reads as the time left"),
+    ("snow", len(SNOW_CODES) - 1, "0 auto, 1 on, 2 off"),
     ("cleaned", 7, "the sum of 1 for the lux sensor, 2 for the meter and 4 for the lamps; reads as 0"),
     ("posted_speed", 160, "km/h, from 10; 0 withdraws it"),
     ("posted_class", 4, "the traffic class; 0 withdraws it"),

@@ -29,7 +29,7 @@ class Registers:
         self._words, self._numbers = bytes([row[1] for row in table.INPUTS]), bytes([row[2] for row in table.INPUTS])
         self._input_count = sum([row[1] * row[2] for row in table.INPUTS])
         self._highest = [row[1] for row in table.HOLDINGS]
-        self._snow_settings, self._sources = table.SNOW_SETTINGS, table.SOURCES
+        self._snow_settings, self._sources = table.SNOW_CODES, table.SOURCES
         major, minor, patch = VERSION.split(".")
         self._version = 10000 * int(major) + 100 * int(minor) + int(patch)
         causes = [code for code, cause in enumerate(table.RESET_CAUSES) if device.resets.cause.startswith(cause)]
