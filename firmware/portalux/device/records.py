@@ -32,7 +32,7 @@ def decode(kind: str, data: bytes) -> Table:
     body = data[end + 1 :]
     if end < 0 or data[:end] != _header(kind, body):
         raise DamagedError("%s is damaged, or from a newer release" % path_of(kind))
-    content: Table = json.loads(body.decode())
+    content: dict[str, object] = json.loads(body.decode())
     return content
 
 
