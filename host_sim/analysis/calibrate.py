@@ -14,7 +14,6 @@ from host_sim.analysis.twilight import Clock, judge_clock
 from host_sim.errors import InputError
 from host_sim.logs.log import Log
 from host_sim.scene_fit.fit import scale as scene_scale
-from portalux.control.scene import plane_of
 from portalux.daylight.plane import Plane
 from portalux.daylight.sun import Sun
 from portalux.hints import Site
@@ -99,8 +98,8 @@ def calibrate(log: Log, site: Site, with_scene: bool = True) -> Calibration:
     if not clear.is_enough:
         raise TooLittleClearSky(_too_little(log, clear), result)
 
-    is_found = free.lean_doubt <= _MOST_DOUBT_DEGREES and clear.seconds >= _LEAST_FOR_TILT_S
     turn = hypot(free.fit.east - typed.east, free.fit.north - typed.north)
+    is_found = free.lean_doubt <= max(_MOST_DOUBT_DEGREES, turn / 2) and clear.seconds >= _LEAST_FOR_TILT_S
     is_turned = is_found and turn > max(_LEAST_TURN_DEGREES, _SURELY * free.lean_doubt)
     best = free if is_turned else _fit_as_mounted(fitter, free, typed, clear.points, clock)
     if best.fit.reads < _LEAST_READS * typed.reads:
@@ -110,12 +109,12 @@ def calibrate(log: Log, site: Site, with_scene: bool = True) -> Calibration:
             replace(result, clear_s=0),
         )
     result = replace(result, comparison=_before_and_after(fitter, typed, best, clear.points))
-    if objection := _objection(log, site, fitter, best, clear) or ("" if is_found else _sideways(free, typed)):
+    if objection := _objection(log, fitter, best, clear) or ("" if is_found else _sideways(free, typed)):
         return replace(result, objections=(objection,))
 
     if (doubt := best.doubt(0, 0, 0, 1)) <= _MOST_FACTOR_DOUBT:
         result = replace(result, fit=replace(result.fit, reads=best.fit.reads), factor_doubt=doubt)
-    if is_found and result.factor_doubt:
+    if is_found:
         result = replace(_with_lean(result, free), is_turned=is_turned)
     # A lean to the east looks so like a clock error that the spells alone can only show a gross one.
     by_spells = Clock(free.fit.clock_ahead_s, free.doubt(0, 0, 1))
@@ -220,11 +219,11 @@ def _too_little(log: Log, clear: _Clear) -> str:
     )
 
 
-def _objection(log: Log, site: Site, fitter: SensorFitter, best: Estimate, clear: _Clear) -> str:
+def _objection(log: Log, fitter: SensorFitter, best: Estimate, clear: _Clear) -> str:
     days = [fitter.day(best.fit, moment_s) for moment_s, _ in clear.smooth]
     ratios = _ratios(fitter, best, clear.smooth)
     clear_days = {fitter.day(best.fit, moment_s) for moment_s, _ in clear.points}
-    stride, plane = 1 + len(log.times) // (3 * _MOST_SAMPLES), plane_of(site["lux"])
+    stride, plane = 1 + len(log.times) // (3 * _MOST_SAMPLES), Plane(best.fit.tilt, best.fit.azimuth)
     sunlit = [
         (moment_s, lux)
         for moment_s, lux in zip(log.times[::stride], log.columns["lux"][::stride])

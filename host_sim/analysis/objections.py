@@ -81,7 +81,7 @@ def level_step(days: list[int], ratios: list[float]) -> str:
     return (
         f"The days disagree about the factor: from {utc.to_text(86400 * clear[split][0])[:10]} clear days read "
         f"{abs(change):.0%} {'higher' if change > 0 else 'lower'}. If the sensor was cleaned, moved or changed, "
-        "use only the days since; if the air was smoky, log more."
+        "give --from the day after; if the air was smoky, log more."
     )
 
 

@@ -19,10 +19,10 @@ _NOTHING = Calibration(Fit(0.0, 0.0, 0.0), None, 0, False, Comparison("lx"), Non
 def changes(result: Calibration, site: Site) -> dict[str, float]:
     """The keys of `[lux]` that the log shows to be wrong by more than its doubt, with their new values."""
     fit, found = result.fit, dict[str, float]()
-    if result.objections or result.factor_doubt is None:
+    if result.objections:
         return found
     too_high = ln(fit.reads * site["lux"]["calibration"])
-    if not -result.factor_doubt - _HAZIEST_AIR <= too_high <= result.factor_doubt + _CLEAREST_AIR:
+    if (doubt := result.factor_doubt) and not -doubt - _HAZIEST_AIR <= too_high <= doubt + _CLEAREST_AIR:
         found["calibration"] = round(max(_LOWEST_CALIBRATION, min(_HIGHEST_CALIBRATION, 1 / fit.reads)), 2)
     if result.is_turned and result.azimuth_doubt is None:
         found["tilt"] = 0  # it may well be level, and which way it faces is not known
@@ -130,6 +130,6 @@ def _remarks(result: Calibration, site: Site) -> list[str]:
     if (lower := changes(result, site).get("calibration", typed)) < typed:
         remarks.append(
             f"A calibration of {lower:g} makes the sensor read {1 - lower / typed:.0%} lower, which dims the lamps. "
-            "Very clear air or snow can look the same: confirm it with a lux meter."
+            "Very clear air, snow or a wrong latitude can look the same: confirm it with a lux meter."
         )
     return remarks

@@ -39,11 +39,12 @@ class Clock:
 
     @property
     def is_known(self) -> bool:
-        return not self.objection and (self.doubt_s <= NOTICEABLE_S or abs(self.ahead_s) > 2 * self.doubt_s)
+        """The figure shows the clock to be good, or to be wrong. One in between would only mislead."""
+        return self.is_wrong or (not self.objection and max(abs(self.ahead_s), self.doubt_s) <= NOTICEABLE_S)
 
     @property
     def is_wrong(self) -> bool:
-        return self.is_known and abs(self.ahead_s) > max(NOTICEABLE_S, 2 * self.doubt_s)
+        return not self.objection and abs(self.ahead_s) > max(NOTICEABLE_S, 2 * self.doubt_s)
 
 
 @dataclass(frozen=True)
@@ -195,5 +196,5 @@ def _disagreement(days: list[_Day], usual_s: float, least_dimming: float) -> str
     return (
         f"The days disagree about the clock: on {dates} it is {abs(minutes):.0f} min "
         f"{'ahead of' if minutes > 0 else 'behind'} the rest. If that is summer time, give --timezone the zone's name; "
-        "otherwise use only the days since the clock was set."
+        "otherwise give --from the day after the clock was set."
     )

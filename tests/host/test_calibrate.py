@@ -77,6 +77,10 @@ def test_a_true_sensor_is_left_alone_in_any_air(run, truth):
     assert found["azimuth"] is None and found["azimuth_doubt"] is None
 
 
+def test_a_steep_sensor_typed_as_level_is_found(run):
+    assert run(logged(tilt=45, azimuth=250))[2] == pytest.approx({"tilt": 45, "azimuth": 250}, abs=12)
+
+
 def test_a_lower_calibration_is_said_to_dim_the_lamps(run):
     _, words, written = run(logged(reads=1.45))
     assert written == pytest.approx({"calibration": 1 / 1.45}, rel=0.08) and "lower, which dims the lamps" in words
@@ -149,6 +153,14 @@ def test_twilight_gives_the_clock_at_any_interval(minutes, ahead_minutes):
         found = clock(thinned)
         assert found.is_known and abs(found.ahead_s - 60 * ahead_minutes) <= found.doubt_s <= 480
         assert found.is_wrong == bool(ahead_minutes)
+
+
+def test_hourly_means_give_the_clock_and_fit_their_latitude():
+    means = logged(interval_s=120).resample("h", on="time").mean().reset_index()
+    log = trials.as_log(means.assign(time=means.time + HOUR / 2 + 2 * HOUR))
+    log.mean_s = 3600
+    found = judge_clock(log, 46, 9)
+    assert found.is_wrong and abs(found.ahead_s - 7200) <= found.doubt_s
 
 
 def test_a_dark_dusk_alone_is_no_clock_error():
