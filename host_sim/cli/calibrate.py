@@ -13,7 +13,7 @@ from host_sim.analysis import calibrate as calibrating
 from host_sim.analysis import proposal
 from host_sim.cli import options
 from host_sim.cli.models import write_report
-from host_sim.cli.simulate import _crop
+from host_sim.cli.simulate import crop
 from host_sim.errors import InputError
 from host_sim.logs import times
 from host_sim.scene_fit.draft import Draft
@@ -44,7 +44,7 @@ def calibrate(
     rows = options.read_log(log, described, timezone, column, date_order, decimal, stamps, series)
     if "lux" not in rows.columns:
         raise InputError(f"{log}: has no lux; calibrate needs the sensor's own readings, or --column NAME")
-    _crop(rows, first, last, times.zone_named(timezone) if timezone else UTC)
+    crop(rows, first, last, times.zone_named(timezone) if timezone else UTC)
 
     too_cloudy = None
     try:

@@ -66,7 +66,7 @@ def simulate(
         raise InputError(f"--lamps is {lamps:g}; give a share of the lamps' light when new, such as 0.9")
     if log:
         rows = options.read_log(log, described, timezone, column, date_order, decimal, stamps, series)
-        _crop(rows, first, last, zone)
+        crop(rows, first, last, zone)
         sources.ensure_lux(rows, described, efficacy)
     else:
         rows = _synthetic(described, first, last, seed)
@@ -104,7 +104,7 @@ def simulate(
             print(f"{label:<8}{path}")
 
 
-def _crop(log: Log, first: str | None, last: str | None, zone: tzinfo) -> None:
+def crop(log: Log, first: str | None, last: str | None, zone: tzinfo) -> None:
     from_s = int(times.moment(first, "--from", zone).timestamp()) if first else 0
     whole_day = timedelta(days=bool(last and ":" not in last))
     until_s = int((times.moment(last, "--to", zone) + whole_day).timestamp()) if last else times.LAST_S + 1

@@ -117,6 +117,11 @@ def test_readings_by_hand_are_no_dead_meter(portalux, is_filled, meter, is_meter
     assert ("meter_fault" in out, "left out" in out) == (is_meter, not is_meter)
 
 
+def test_readings_that_pull_marked_are_no_meter_however_many(portalux):
+    log = write_log("l20,by_hand", lambda minute: "1500,1" if minute % 3 else ",", 9)
+    assert "Alarms  none" in portalux("simulate", write_site(), *log).out
+
+
 def test_the_margins_cost_is_what_a_second_run_without_it_shows(portalux):
     out = portalux("simulate", write_site(output=OUTPUTS), "--csv", "bare.csv").out
     assert "a guess" in out and "no scene_margin" in out

@@ -55,7 +55,7 @@ class LampFactors:
         for index in factors:
             factors[index] = min(factors[index], self._design)
         self._zone.rate()
-        self.restart()
+        self._seen.clear()
 
     def saved(self) -> LearnedLamps:
         numbers = [self._night, self._daylight] + [self._zone.factors[index] for index in self._zone.indices]

@@ -40,9 +40,11 @@ class Lighting:
     def restart(self) -> None:
         for zone in self.zones:
             zone.restart()
-        for part in (self.inside, self.traffic, self.rotation):
+        for part in (self.inside, self.traffic):
             if part:
                 part.restart()
+        if self.rotation:
+            self.rotation.call_off()
 
     def learned(self) -> LearnedLighting:
         learned: LearnedLighting = {"usage": self.usage.saved()}
@@ -102,6 +104,6 @@ class Lighting:
             zone.drive(needed, elapsed_s, fall, status.duties)
         if self.rotation:
             if self.generator and self.generator.is_shedding:
-                self.rotation.restart()  # a handover must not light a shed bank, or load the generator
+                self.rotation.call_off()  # a handover must not light a shed bank, or load the generator
             else:
                 self.rotation.update(status.duties, elapsed_s)

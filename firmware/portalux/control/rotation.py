@@ -18,7 +18,7 @@ class Rotation:
         self._unlooked_s = self._left_s = self._leaving = 0
         self._duty = 0.0
 
-    def restart(self) -> None:
+    def call_off(self) -> None:
         self._unlooked_s = self._left_s = 0
 
     def update(self, duties: list[float], elapsed_s: int) -> None:
