@@ -38,6 +38,14 @@ def test_a_loose_wire_does_not_flap():
     assert changes(run.go(4 * 3600, lambda clear: None if run.now_s % 200 < 20 else clear)) <= 6
 
 
+def test_an_alarm_is_held_twice_as_long_at_each_relapse_up_to_15_minutes():
+    run, held_s = Run(step_s=10), []
+    for _ in range(6):
+        run.go(10, lambda clear: None)
+        held_s.append(next(seconds for seconds in range(0, 2000, 10) if not run.go(10)[0]["alarms"]))
+    assert held_s == [60, 120, 240, 480, 900, 900]
+
+
 def test_a_lost_reading_or_two_is_bridged():
     run = Run(step_s=1)
     assert not any(row["alarms"] for row in run.go(300, lambda clear: None if run.now_s % 10 in (4, 5) else clear))

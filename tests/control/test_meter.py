@@ -61,6 +61,13 @@ def test_bare_ground_snow_and_fog_are_all_followed_with_no_alarm(dates, snow):
     assert all(0.99 < row["share"] < 1.05 for row in rows)
 
 
+@pytest.mark.parametrize(("value", "duty"), [(1500, 0.8), (3900, 0.99)])
+def test_a_saturated_meter_leaves_the_brighter_of_the_two(value, duty):
+    run = Run()
+    run.go(120, meter=lambda: Reading(value, SATURATED))
+    assert run.alarms == ["meter_saturated"] and run.duty > duty
+
+
 def test_more_than_any_fog_is_followed_too_but_reported():
     run = Run()
     run.go(1200, meter=meter_at(run, 150_000))

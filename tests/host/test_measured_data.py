@@ -29,6 +29,31 @@ def test_thirty_days_at_tuebingen(portalux, data):
     assert len(rows) == 86400 and clear <= 0.05 and overcast >= 0.95 and rows.alarms.notna().mean() <= 0.005
 
 
+def tuebingen_week(portalux, data, first, ahead_minutes=0, share=1.0):
+    """The rows from the third day on, and the same with nothing wrong."""
+    rows = pd.read_csv(data / "tuebingen/lux.csv", parse_dates=["time"])[::4]
+    rows = rows[rows.time.between(start := pd.Timestamp(first, tz="UTC"), start + pd.Timedelta(days=5))]
+    for name, minutes, factor in (("spoilt", ahead_minutes, share), ("true", 0, 1)):
+        rows.assign(time=rows.time + pd.Timedelta(minutes=minutes), lux=factor * rows.lux).to_csv(
+            "log.csv", index=False
+        )
+        assert portalux("simulate", data / "tuebingen/site.toml", "--log", "log.csv", "--csv", f"{name}.csv").code == 0
+    return [pd.read_csv(f"{name}.csv")[2 * 720 :] for name in ("spoilt", "true")]
+
+
+@pytest.mark.parametrize(("first", "ahead_minutes"), [("2023-08-29", -40), ("2023-10-24", 40), ("2023-10-31", 45)])
+def test_a_wrong_clock_in_tuebingens_cloudy_weeks(portalux, data, first, ahead_minutes):
+    spoilt, _ = tuebingen_week(portalux, data, first, ahead_minutes)
+    assert len(spoilt) > 720 and set(spoilt.alarms) == {"clock_wrong"}
+
+
+@pytest.mark.parametrize("share", [0.15, 0.33])
+def test_a_sensor_that_reads_far_too_low_at_tuebingen(portalux, data, share):
+    spoilt, true = tuebingen_week(portalux, data, "2023-09-06", share=share)
+    assert set(spoilt.alarms) == {"lux_low"}
+    assert (spoilt.duty_threshold > 0.9 * true.duty_threshold).mean() > 0.99
+
+
 def test_the_loggers_own_export(portalux, data):
     log = data / "tuebingen/logger-export.txt"
     assert portalux("simulate", data / "tuebingen/site.toml", "--log", log).refused("--timezone")

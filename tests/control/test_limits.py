@@ -1,0 +1,68 @@
+"""What docs/safety.md says is not noticed. When one of these fails, the product has got better: say so there."""
+
+from math import sin
+
+import pytest
+
+from tests.control.test_meter import WINTER, Portal, meter_at
+from tests.support import DAY_S, MIDNIGHT_S, Run, at, needed
+
+
+def is_dim_in_silence(rows, true_rows):
+    is_dim = any(row["duty"] < 0.8 * needed(true) for row, true in zip(rows, true_rows) if true["elevation"] > 10)
+    return is_dim and not any(row["alarms"] for row in rows)
+
+
+def overcast(clear):
+    return 0.4 * clear * (1 + 0.2 * sin(clear / 300))
+
+
+@pytest.mark.parametrize("truth", [{"snow": {"from": "06-01", "to": "06-30"}}, {"model": {"scene_scale": 1.5}}])
+def test_a_scene_brighter_than_the_site_file(truth):
+    assert is_dim_in_silence(Run(MIDNIGHT_S, 600).go(DAY_S), Run(MIDNIGHT_S, 600, **truth).go(DAY_S))
+
+
+@pytest.mark.parametrize("share", [0.3, 0.6])
+def test_a_cover_or_dirt_under_cloud(share):
+    rows = Run(MIDNIGHT_S, 600).go(4 * DAY_S, lambda clear: share * overcast(clear))
+    assert is_dim_in_silence(rows, Run(MIDNIGHT_S, 600).go(4 * DAY_S, overcast))
+
+
+@pytest.mark.parametrize("site", [{"location": {"latitude": 60}}, {"lux": {"horizon": [28]}}], ids=["north", "ridge"])
+def test_dirt_where_no_high_sun_reaches_the_sensor(site):
+    run = Run(at(2026, 12, 15), 600, **site)
+    run.go(3 * DAY_S, lambda clear: 0.5 * run.past_terrain(clear))
+    assert run.alarms == [] and run.controller.window.gain == 1
+
+
+def test_shade_that_the_horizon_does_not_list():
+    run = Run(MIDNIGHT_S, 600)
+    rows = run.go(3 * DAY_S, lambda clear: clear * (0.2 if 100 < run.sun().azimuth < 130 else 1))
+    assert is_dim_in_silence(rows, Run(MIDNIGHT_S, 600).go(3 * DAY_S))
+
+
+@pytest.mark.parametrize("ahead_s", [20 * 60, 10 * DAY_S])
+def test_a_clock_that_is_a_little_out(ahead_s):
+    assert not any(row["alarms"] for row in Run(MIDNIGHT_S, 600).go(3 * DAY_S, clock=lambda now_s: now_s + ahead_s))
+
+
+def test_the_wrong_hemisphere_at_an_equinox():
+    truth, run = Run(at(2026, 3, 19), 600), Run(at(2026, 3, 19), 600, location={"latitude": -46})
+    run.cloudless = lambda: (setattr(truth, "now_s", run.now_s), truth.cloudless())[1]
+    assert not any(row["alarms"] for row in run.go(3 * DAY_S))
+
+
+def test_a_meter_that_gets_dirty_under_snow():
+    rows = Portal(at(2026, 2, 15, 7), **WINTER).go(48, 0.6, snow=1.8)
+    assert not any(row["alarms"] for row in rows) and min(row["share"] for row in rows) < 0.7
+
+
+def test_a_meter_that_suddenly_loses_a_fifth():
+    rows = Portal().go(2, 0.8)
+    assert not any(row["alarms"] for row in rows) and rows[-1]["share"] < 0.85
+
+
+def test_a_low_meter_while_the_lux_sensor_is_dead():
+    run = Run(step_s=600)
+    run.go(4 * 3600, lambda clear: None, meter=meter_at(run, 900))
+    assert (run.alarms, run.status.mode) == (["lux_missing"], "meter") and run.duty < 0.25
