@@ -23,3 +23,11 @@ def test_tables_are_fresh_and_links_lead_somewhere(page):
 def test_every_key_of_the_site_file_is_explained():
     text = page_text("docs/site-file.md")
     assert [row[0] for rows in site_keys.SECTIONS.values() for row in rows if f"`{row[0]}`" not in text] == []
+
+
+def test_each_claim_about_safety_names_tests_that_exist():
+    tests = {name for path in ROOT.glob("tests/**/*.py") for name in re.findall(r"def (test_\w+)", page_text(path))}
+    text = re.sub(r"^\|.*\n\|---.*", "", page_text("docs/safety.md").replace("\n  ", " "), flags=re.M)
+    for claim in re.findall(r"^[|-] .*", text, re.M):
+        named = set(re.findall(r"test_\w+", claim))
+        assert named and named <= tests, claim

@@ -1,6 +1,6 @@
 """What docs/safety.md says is not noticed. When one of these fails, the product has got better: say so there."""
 
-from math import sin
+from math import exp, pi, sin
 
 import pytest
 
@@ -20,6 +20,14 @@ def overcast(clear):
 @pytest.mark.parametrize("truth", [{"snow": {"from": "06-01", "to": "06-30"}}, {"model": {"scene_scale": 1.5}}])
 def test_a_scene_brighter_than_the_site_file(truth):
     assert is_dim_in_silence(Run(MIDNIGHT_S, 600).go(DAY_S), Run(MIDNIGHT_S, 600, **truth).go(DAY_S))
+
+
+def test_fog():
+    rows = Run(MIDNIGHT_S, 600, model={"haze_visibility_km": 15}).go(DAY_S, overcast)
+    through = exp(-3 * 100 / 300)  # Koschmieder's law, for 100 m of a 300 m fog
+    assert is_dim_in_silence(
+        rows, [row | {"l20": through * row["l20"] + (1 - through) * row["lux"] / pi} for row in rows]
+    )
 
 
 @pytest.mark.parametrize("share", [0.3, 0.6])
@@ -66,3 +74,17 @@ def test_a_low_meter_while_the_lux_sensor_is_dead():
     run = Run(step_s=600)
     run.go(4 * 3600, lambda clear: None, meter=meter_at(run, 900))
     assert (run.alarms, run.status.mode) == (["lux_missing"], "meter") and run.duty < 0.25
+
+
+def test_failed_lamps_with_no_inside_sensor(new_board):
+    board = new_board()
+    board.cabinet.lamps[0] = 0.0
+    board.run(600)
+    assert board.relay() and board.cabinet.road_cd_m2(0) == 0
+
+
+def test_the_first_morning_of_a_clock_that_is_ahead():
+    rows = Run(MIDNIGHT_S, 240).go(2 * DAY_S, clock=lambda now_s: now_s + 3600)
+    assert any("lux" in row["alarms"] for row in rows[:360]) and {row["alarms"] for row in rows[360:]} == {
+        "clock_wrong"
+    }

@@ -68,6 +68,12 @@ def test_a_saturated_meter_leaves_the_brighter_of_the_two(value, duty):
     assert run.alarms == ["meter_saturated"] and run.duty > duty
 
 
+def test_a_frozen_meter_gives_way_to_the_estimate():
+    run = Run()
+    run.go(720, meter=lambda: Reading(2900.0))
+    assert (run.alarms, run.status.mode) == (["meter_fault"], "auto")
+
+
 def test_more_than_any_fog_is_followed_too_but_reported():
     run = Run()
     run.go(1200, meter=meter_at(run, 150_000))
