@@ -217,3 +217,13 @@ def test_garbage_is_collected_between_the_minutes_work_and_the_step(board):
     note(device.controller, "step")
     board.run(60)
     assert order[order.index("prepare") :][:3] == ["prepare", "collect", "step"]
+
+
+def test_garbage_is_collected_in_a_turn_of_its_own_once_enough_work_is_done(board):
+    device, collections = board.device(), []
+    device.board.free_bytes, device.board.collect = lambda: 80_000, lambda: collections.append(device.steps)
+    device.plan_collections()
+    step, first = device.step, device.steps
+    device.step = lambda elapsed_s: (step(elapsed_s), board.port.spend(10))
+    board.run(20)
+    assert collections and 3 <= collections[0] - first <= 7  # by when 10 ms a step has filled up to 70 kB

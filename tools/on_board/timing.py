@@ -55,6 +55,7 @@ def longest_turn_us(seconds: int) -> int:
         modes.append(mode[0])
         return plain_open(path, mode)
 
+    gc.collect()  # the loop has not counted the garbage of the other timings
     builtins.open = watched_open  # type: ignore[assignment]
     while device.steps < end:
         modes.clear()

@@ -49,8 +49,9 @@ class Board:
     def collect(self) -> None:
         gc.collect()
 
-    def free_bytes(self) -> int:
-        gc.collect()
+    def free_bytes(self, collect: bool = True) -> int:
+        if collect:
+            gc.collect()
         return gc.mem_free()
 
     def forget_validator(self) -> None:

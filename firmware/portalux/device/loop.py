@@ -28,7 +28,8 @@ from portalux.reading import SATURATED
 _IDLE_MS = const(80)
 _FAREWELL_MS = const(300)  # for the reply to leave before a restart
 _URGENT_MS = const(400)  # a second's work that is this old has the loop to itself
-_COLLECT_EVERY_S = const(5)  # in a turn of its own, before the heap fills in the middle of a step
+_HEAP_BYTES_PER_MS = const(1600)  # work leaves about 1,000 bytes of garbage a millisecond; the rest is reserve
+_NEVER_MS = const(1_000_000)
 _SAVE_EVERY_S = const(3600)
 _RETRY_SAVE_S = const(600)
 _FORGIVEN_AFTER_S = const(600)
@@ -67,6 +68,8 @@ class Device:
         self._second = self._sampled = board.ticks_ms()
         self._work: Slices | None = self._first_second()
         self._worked_last = False
+        self._busy_ms = 0  # since the last collection
+        self._most_busy_ms = _NEVER_MS
         self._restart: tuple[str, Ticks] | None = None  # why, and when it was asked for
 
     def stay_safe(self, alarm: int, problem: str) -> None:
@@ -112,6 +115,9 @@ class Device:
             return 1
         if self._restart and board.since_ms(self._restart[1]) > _FAREWELL_MS:
             self.restart(self._restart[0])
+        if self._busy_ms > self._most_busy_ms:
+            self._collect()
+            return 0
         age_ms = board.since_ms(self._second)
         if not self._work and age_ms >= 1000 and board.since_ms(self._sampled) >= LEAST_INTERVAL_MS:
             elapsed_s, age_ms = divmod(age_ms, 1000)
@@ -123,12 +129,23 @@ class Device:
                 next(self._work)
             except StopIteration:
                 self._work = None
+            self._busy_ms += board.since_ms(self._second) - age_ms
             return 0
         self._worked_last = False
         wait_ms = modbus.poll() if modbus else _IDLE_MS
         if not (modbus and modbus.is_sending):
             wait_ms = min(wait_ms, self.console.poll())
+        if wait_ms < _IDLE_MS:  # somebody is talking
+            self._busy_ms += board.since_ms(self._second) - age_ms
         return 0 if self._work else int(max(0, min(wait_ms, _IDLE_MS, max(1, 1000 - age_ms))))
+
+    def plan_collections(self) -> None:
+        """Each gets a turn of its own, before the heap fills within a step. Asking how full it is takes too long."""
+        self._most_busy_ms, self._busy_ms = max(1, self.board.free_bytes() // _HEAP_BYTES_PER_MS), 0
+
+    def _collect(self) -> None:
+        self.board.collect()
+        self._busy_ms = 0
 
     def _first_second(self) -> Slices:
         controller, chips = self.controller, self.chips
@@ -155,7 +172,7 @@ class Device:
             if controller.needs_preparing(chips.utc_s):
                 yield from controller.prepare(chips.utc_s)
                 yield
-                self.board.collect()  # that work may have left the heap all but full
+                self._collect()  # that work may have left the heap all but full
                 yield
         self.step(elapsed_s)
         yield
@@ -167,9 +184,6 @@ class Device:
         if self._state_needs_saving():
             yield
             self.save_state()
-        if self.steps % _COLLECT_EVERY_S == 1:  # from the first step on
-            yield
-            self.board.collect()
 
     def step(self, elapsed_s: int) -> None:
         status, chips = self.status, self.chips

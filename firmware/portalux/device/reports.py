@@ -199,6 +199,11 @@ def selftest(device: DeviceView) -> Lines:
 def version(device: ConsoleDevice) -> Lines:
     yield "Portalux %s on %s" % (VERSION, device.board.description)
     yield "up %d s; last reset: %s" % (device.uptime_s, device.resets.cause)
-    yield "%d bytes free" % device.board.free_bytes()
+    steps = -1
+    while steps != device.steps:  # collecting and counting are too long for one turn, and a step may come between
+        steps = device.steps
+        device.board.collect()
+        yield ""
+    yield "%d bytes free" % device.board.free_bytes(False)
     if device.site_checksum is not None:
         yield "site checksum %08x" % device.site_checksum

@@ -39,6 +39,7 @@ def equip(device: Device) -> None:
     if line:
         device.join_modbus(line)
     device.board.forget_modules()
+    device.plan_collections()
 
 
 def set_up(device: Device) -> ModbusSection | None:
