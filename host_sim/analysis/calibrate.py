@@ -99,7 +99,7 @@ def calibrate(log: Log, site: Site, with_scene: bool = True) -> Calibration:
         raise TooLittleClearSky(_too_little(log, clear), result)
 
     turn = hypot(free.fit.east - typed.east, free.fit.north - typed.north)
-    is_found = free.lean_doubt <= max(_MOST_DOUBT_DEGREES, turn / 2) and clear.seconds >= _LEAST_FOR_TILT_S
+    is_found = free.lean_doubt <= _MOST_DOUBT_DEGREES and clear.seconds >= _LEAST_FOR_TILT_S
     is_turned = is_found and turn > max(_LEAST_TURN_DEGREES, _SURELY * free.lean_doubt)
     best = free if is_turned else _fit_as_mounted(fitter, free, typed, clear.points, clock)
     if best.fit.reads < _LEAST_READS * typed.reads:
@@ -114,7 +114,7 @@ def calibrate(log: Log, site: Site, with_scene: bool = True) -> Calibration:
 
     if (doubt := best.doubt(0, 0, 0, 1)) <= _MOST_FACTOR_DOUBT:
         result = replace(result, fit=replace(result.fit, reads=best.fit.reads), factor_doubt=doubt)
-    if is_found:
+    if is_found and result.factor_doubt:  # a lean that leaves the factor open is itself not to be trusted
         result = replace(_with_lean(result, free), is_turned=is_turned)
     # A lean to the east looks so like a clock error that the spells alone can only show a gross one.
     by_spells = Clock(free.fit.clock_ahead_s, free.doubt(0, 0, 1))

@@ -78,7 +78,7 @@ def test_a_true_sensor_is_left_alone_in_any_air(run, truth):
 
 
 def test_a_steep_sensor_typed_as_level_is_found(run):
-    assert run(logged(tilt=45, azimuth=250))[2] == pytest.approx({"tilt": 45, "azimuth": 250}, abs=12)
+    assert run(logged(tilt=30, azimuth=90))[2] == pytest.approx({"tilt": 30, "azimuth": 90}, abs=8)
 
 
 def test_a_lower_calibration_is_said_to_dim_the_lamps(run):
