@@ -67,7 +67,7 @@ def held_items(root: object) -> int:
         elif isinstance(value, list | tuple | set | dict):
             total += len(value)
             pending += value.values() if isinstance(value, dict) else value
-        elif type(value).__module__.startswith("portalux."):
+        elif type(value).__module__.startswith(("portalux.", "_")):  # linked units are _device and the like
             pending += vars(value).values()
     return total
 
@@ -89,14 +89,21 @@ class Running:
 
 class Soak:
     def __init__(
-        self, board: str, middle: datetime, features: tuple[str, ...], hours: int, seed: int, faults_an_hour: float = 1
+        self,
+        board: str,
+        middle: datetime,
+        features: tuple[str, ...],
+        hours: int,
+        seed: int,
+        faults_an_hour: float = 1,
+        as_flashed: bool = True,
     ) -> None:
         # In the southern hemisphere and far east, so that the January dates fall in daylight.
         loaded = troubles.portal(board, -37, 145 if middle.hour < 6 else 9, *features)
         start_s = int((middle - timedelta(hours=hours / 2)).timestamp())
         self.site, self.features, self.duration_s = loaded.site, ("", *features), 3600 * hours
         self.truth = TruePortal(self.site, start_s, hours // 24 + 1, seed)
-        self.board = SimulatedBoard(loaded, World(start_s))
+        self.board = SimulatedBoard(loaded, World(start_s), as_flashed=as_flashed)
         self.random, self.fault_chance = random.Random(f"{seed} {board} {middle}"), faults_an_hour * TICK_S / 3600
         # The first boot, and each later one, meets the wrap of `ticks_ms` ten minutes in.
         self.board.port.ticks_at_boot = self.board.port.ticks_offset = TICKS_PERIOD - 600_000

@@ -22,9 +22,11 @@ class SimulatedBoard:
     """The firmware's loop never returns, so it has a thread; only one of the two threads runs at a time.
 
     `fitted` names the board that is really in the cabinet, if that is not the one that the site was flashed for.
+    `as_flashed` runs the code as the build leaves it. Turn it off for tracebacks, or to reach private names.
     """
 
-    def __init__(self, site_file: SiteFile, world: World, fitted: str | None = None) -> None:
+    def __init__(self, site_file: SiteFile, world: World, fitted: str | None = None, as_flashed: bool = True) -> None:
+        self._as_flashed = as_flashed
         self.world = world
         self._name = site_file.site["board"]["name"]
         self.cabinet = Cabinet(site_file.site, world)
@@ -36,7 +38,7 @@ class SimulatedBoard:
         self.changes_until_power_cut: int | None = None
         self.is_at_repl = False
         self._has_main = True
-        self.interpreter = Interpreter(self.port, self.filesystem, self._name)
+        self.interpreter = Interpreter(self.port, self.filesystem, self._name, self._as_flashed)
         self._until_ms = 0
         self._interruption: Callable[[], None] | None = None
         self._failure: BaseException | None = None
@@ -128,7 +130,7 @@ class SimulatedBoard:
                 self._boot()
             except Reset:
                 self.port.power_up()
-                self.interpreter = Interpreter(self.port, self.filesystem, self._name)
+                self.interpreter = Interpreter(self.port, self.filesystem, self._name, self._as_flashed)
             except BaseException as error:  # a real board would print it and stop at the REPL
                 self._failure = error
                 self._caller_may_run.release()

@@ -1,5 +1,8 @@
 """Runs the firmware's own files under CPython, afresh at each boot, with only MicroPython's modules to import."""
 
+import __future__
+
+import ast
 import builtins
 import importlib
 from functools import cache
@@ -11,6 +14,7 @@ from host_sim import shipped
 from host_sim.hardware import machine
 from host_sim.hardware.filesystem import Filesystem
 from host_sim.hardware.port import CONSOLE_BUFFER_BYTES, Port
+from host_sim.link import firmware
 
 TICKS_PERIOD = 1 << 30
 _SAME_AS_CPYTHON = ("array", "binascii", "json", "math", "struct")
@@ -19,6 +23,14 @@ _SAME_AS_CPYTHON = ("array", "binascii", "json", "math", "struct")
 @cache
 def _compiled(path: Path) -> CodeType:
     return compile(path.read_text(encoding="utf-8"), str(path), "exec")
+
+
+@cache
+def _flashed() -> tuple[dict[str, CodeType], list[str]]:
+    """The package as `flash` shrinks and links it, and the functions that a board frees after its set-up."""
+    trees, spent = firmware.linked()
+    flags = __future__.annotations.compiler_flag  # a board does not evaluate them
+    return {name: compile(ast.unparse(tree), name, "exec", flags) for name, tree in trees.items()}, spent
 
 
 def _time(port: Port) -> SimpleNamespace:
@@ -76,8 +88,11 @@ class _Poll:
 
 
 class Interpreter:
-    def __init__(self, port: Port, filesystem: Filesystem, board: str) -> None:
+    """With `as_flashed` off it runs the sources as they are, as a frozen build does, with readable tracebacks."""
+
+    def __init__(self, port: Port, filesystem: Filesystem, board: str, as_flashed: bool = False) -> None:
         self._board = board
+        self._linked, self._spent = _flashed() if as_flashed else ({}, [])
         console = _Console(port)
         self.modules: dict[str, Any] = {name: importlib.import_module(name) for name in _SAME_AS_CPYTHON}
         self.modules.update(
@@ -92,15 +107,23 @@ class Interpreter:
                 platform=port.platform,
                 implementation=SimpleNamespace(version=(1, 29, 0), _machine=port.processor.machine),
                 path=[""],
-                modules={},
+                modules={"archive": SimpleNamespace(forget_set_up=self._forget_set_up)},
                 stdin=console,
                 stdout=console,
             ),
         )
         self._builtins = {**vars(builtins), "__import__": self._import, "open": filesystem.open}
+        if as_flashed:
+            self._builtins["const"] = lambda value: value
 
     def run_main(self) -> None:
         exec(_compiled(shipped.MAIN), {"__name__": "__main__", "__builtins__": self._builtins})
+
+    def _forget_set_up(self) -> None:
+        """As firmware/archive.py does."""
+        for module, *names in map(str.split, self._spent):
+            if owner := self.modules.get(module):
+                delattr(getattr(owner, names[0]) if names[1:] else owner, names[-1])
 
     def _import(self, name: str, _: Any = None, __: Any = None, names: Any = (), level: int = 0) -> Any:
         module = self._load(name)
@@ -111,13 +134,13 @@ class Interpreter:
 
     def _load(self, name: str) -> Any:
         if name not in self.modules:
-            path = self._source(name)
+            code = self._linked.get(name) or _compiled(self._source(name))
             parent_name, _, child = name.rpartition(".")
             parent = self._load(parent_name) if parent_name else None
             module = ModuleType(name)
             vars(module)["__builtins__"] = self._builtins
-            exec(_compiled(path), vars(module))
             self.modules[name] = module
+            exec(code, vars(module))
             if parent:
                 setattr(parent, child, module)
         return self.modules[name]

@@ -15,7 +15,7 @@ from host_sim.link.shrink import words_in
 # A unit takes these modules and what they import, unless an earlier line has it. With no name they stay apart.
 _UNITS = (
     ("_device", ("portalux.device.board", "portalux.device.start")),
-    ("", ("portalux.site",)),
+    ("", ("portalux.site", "portalux.device.register_map")),  # safe mode loads these, and must not load control
     ("_control", ("portalux.control.controller", "portalux.device.chips", "portalux.device.outputs")),
     ("_modbus", ("portalux.device.registers", "portalux.device.rs485")),
     ("_meter", ("portalux.control.meter",)),

@@ -4,8 +4,8 @@ from tools.fault_year import Year
 from tools.soak import RUNS, Soak, SoakError
 
 
-def short_soak(run=RUNS[-1]):
-    return Soak(*run, hours=2, seed=1, faults_an_hour=8)
+def short_soak(run=RUNS[-1], as_flashed=True):
+    return Soak(*run, hours=2, seed=1, faults_an_hour=8, as_flashed=as_flashed)
 
 
 @pytest.mark.parametrize("run", [RUNS[1], RUNS[-1]], ids=lambda run: f"{run[0]} {run[1].year}")
@@ -73,7 +73,7 @@ def forget_to_save(device):
     ],
 )
 def test_the_short_soak_fails_with_a_planted_defect(defect, words, is_quiet):
-    soak, planted = short_soak(), []
+    soak, planted = short_soak(as_flashed="relay" not in defect.__name__), []  # those use a private name
     run = soak.board.run
     soak.fault_chance *= not is_quiet
 
