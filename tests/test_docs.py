@@ -1,3 +1,4 @@
+import importlib
 import re
 
 import pytest
@@ -31,3 +32,14 @@ def test_each_claim_about_safety_names_tests_that_exist():
     for claim in re.findall(r"^[|-] .*", text, re.M):
         named = set(re.findall(r"test_\w+", claim))
         assert named and named <= tests, claim
+
+
+def test_the_python_example_runs_and_its_api_is_there(portalux, capsys):
+    text = page_text("docs/python.md")
+    assert portalux("init", "north.toml", "--lat", 46, "--lon", 9, "--heading", 0).code == 0
+    exec(re.search(r"```python\n(.*?)```", text, re.S)[1], {})
+    cloud, sun, dead = (line.split() for line in capsys.readouterr().out.splitlines())
+    assert (cloud[0], sun[0], dead[0], dead[-1]) == ("auto", "auto", "model", "lux_missing")
+    assert int(cloud[1]) < int(sun[1]) < int(dead[1])
+    for module, first_name in re.findall(r"^\| `([\w.]+)` \| `(\w+)", text, re.M):
+        assert hasattr(importlib.import_module(module), first_name)

@@ -62,7 +62,7 @@ if __name__ == "__main__":
     show("pvlib, a year of minutes", reference_s, "s")
     show("portalux simulate, the same year", one_s, "s")
     met = [
-        show("  over pvlib", one_s / reference_s, "x", most=15),
+        show("  over pvlib", one_s / reference_s, "x", most=12),
         show("Ten years over one", ten_s / one_s, "x", most=11),
         show("Peak memory for ten years", peak_mb, "MB", most=200),
     ]

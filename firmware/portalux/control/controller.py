@@ -1,5 +1,6 @@
 """The controller: given the time and the readings, it returns the status and the duties in it."""
 
+from portalux.control import doubts
 from portalux.control.demand import Demand
 from portalux.control.health import Latch
 from portalux.control.lighting import Lighting
@@ -14,7 +15,7 @@ from portalux.control.status import Status, alarm_bit
 from portalux.control.window import Window
 from portalux.daylight.clear_sky import ClearSky
 from portalux.daylight.sun import sun_position
-from portalux.hints import Doubts, Learned, Lines, Site, Slices, const
+from portalux.hints import Learned, Lines, Site, Slices, const
 from portalux.reading import Reading
 
 # The lamps answer the highest L20 of the last 150 to 180 s, so that they do not hunt under broken cloud.
@@ -48,9 +49,9 @@ class Controller:
 
     def restart(self) -> None:
         """Forget the recent past and keep what was learned, as after a gap in a log."""
-        doubts = self._doubts()
+        kept = doubts.saved(self.demand, self.window, self._marks)
         self.demand = Demand(self.site, self._worst_ratios)
-        self._restore_doubts(doubts)
+        doubts.restore(kept, self.demand, self.window, self._marks)
         self._roughness = Roughness()
         self._fire = Latch(10)
         self._peaks = [0.0] * _HOLD_BUCKETS
@@ -107,32 +108,19 @@ class Controller:
 
     def findings(self) -> Lines:
         """What was measured behind the present alarms."""
-        demand, window = self.demand, self.window
-        yield from demand.clock.findings()
-        if window.doubt:
-            yield "Clear skies have read %d %% of what they should." % round(100 * window.transmission)
-        if window.is_on_probation or demand.lux.excused:
-            yield "The lux sensor is on probation: the light stays up until daylight shows that it is clean."
-        if demand.meter:
-            yield from demand.meter.findings()
+        yield from doubts.findings(self.demand, self.window)
         yield from self.lighting.findings()
 
     def doubts(self) -> tuple[int, ...]:
         """Changes whenever `learned` is worth storing at once."""
-        demand, window = self.demand, self.window
-        return (
-            window.doubt + window.is_on_probation,
-            demand.lux.doubts(),
-            demand.twilights.is_wrong + 2 * bool(demand.clock.accused_s),
-            demand.meter.doubts() if demand.meter else 0,
-            self.lighting.doubts(),
-        )
+        return doubts.summary(self.demand, self.window) + (self.lighting.doubts(),)
 
     def learned(self) -> Learned:
         """What is worth keeping through a restart. An override is not: it must always expire."""
         learned: Learned = self.lighting.learned()  # type: ignore[assignment]
         learned["window_permille"] = round(1000 * self.window.transmission)
-        learned["meter_doubted"], learned["doubts"] = self.demand.doubts_meter(), self._doubts()
+        learned["meter_doubted"] = self.demand.doubts_meter()
+        learned["doubts"] = doubts.saved(self.demand, self.window, self._marks)
         snow = self.snow
         learned["snow"], learned["snow_source"], learned["snow_off_s"] = snow.setting, snow.source, snow.off_s
         return learned
@@ -141,38 +129,13 @@ class Controller:
         self.lighting.restore(learned)
         self.snow.set(learned["snow"], learned.get("snow_source", "console"))
         self.snow.off_s = learned.get("snow_off_s", self.snow.off_s)
-        doubts = learned.get("doubts")
-        if not doubts or doubts["lux_mark"] == self._marks[1]:
+        kept = learned.get("doubts")
+        if not kept or kept["lux_mark"] == self._marks[1]:
             self.window = Window(learned["window_permille"] / 1000)
-        if doubts:
-            self._restore_doubts(doubts)
+        if kept:
+            doubts.restore(kept, self.demand, self.window, self._marks)
         elif learned.get("meter_doubted") and self.demand.meter:
             self.demand.doubt_meter()
-
-    def _doubts(self) -> Doubts:
-        demand, window = self.demand, self.window
-        return {
-            "place_mark": self._marks[0],
-            "lux_mark": self._marks[1],
-            "meter_mark": self._marks[2],
-            "lux": demand.lux.saved(),
-            "window": window.saved(),
-            "twilights": demand.twilights.saved(),
-            "clock_accused_s": demand.clock.accused_s,
-            "dark_s": demand.dark_s,
-            "meter": demand.meter.saved() if demand.meter else None,
-        }
-
-    def _restore_doubts(self, doubts: Doubts) -> None:
-        demand, is_same_place = self.demand, doubts["place_mark"] == self._marks[0]
-        demand.lux.restore(doubts["lux"])  # a new site uncovers no sensor
-        demand.dark_s = doubts["dark_s"]
-        demand.twilights.restore(doubts["twilights"], is_same_place)
-        demand.clock.restore(doubts["clock_accused_s"] if is_same_place else 0)
-        if doubts["lux_mark"] == self._marks[1]:
-            self.window.restore(doubts["window"])
-        if doubts["meter"] and doubts["meter_mark"] == self._marks[2]:
-            demand.fit_meter().restore(doubts["meter"])
 
     def prepare(self, utc_s: int | None) -> Slices:
         """The model's work for this minute, in slices. `step` does whatever of it has not been done."""
