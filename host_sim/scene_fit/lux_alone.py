@@ -76,6 +76,6 @@ def run(log: Log, site: Site) -> list[Point]:
     cd_m2_per_l20, status = site["portal"]["k"] * zone.share, controller.status
     full_l20 = zone.capacity_cd_m2 / cd_m2_per_l20 if zone.share else site["portal"]["design_l20"]
     for moment_s, l20, outlook in readings_by_day(controller, log):
-        given = zone.level_cd_m2 / cd_m2_per_l20 if zone.share else min(full_l20, status.held_l20)
+        given = zone.level_cd_m2 / cd_m2_per_l20 if zone.share else min(full_l20, max(1.0, status.held_l20))
         points.append(Point(moment_s, outlook.sun.elevation, l20, status.l20, min(full_l20, l20), given))
     return points
