@@ -5,6 +5,7 @@ Its first line gives the format. The second is an index in JSON: for each path, 
 """
 
 import gc
+import io
 import json
 import sys
 from binascii import crc32
@@ -14,27 +15,38 @@ import vfs
 PATH = "/firmware.bin"
 HEADER = b"portalux firmware 1\n"
 _FILE, _FOLDER = 0x8000, 0x4000
-# Code that is loaded among garbage ends up strewn over the whole heap, and leaves no room for a file's buffer.
-_COLLECT_EVERY = 4
+# What is made among garbage ends up strewn over the whole heap, and leaves no gap for a file's buffer.
+# So during the set-up there is a collection after every so many bytes.
+_SET_UP_LITTER_BYTES = 16_000
 _PIECE_BYTES = 255  # late in the start, the heap may have no gap that holds a whole module
-_NO_SUCH_FILE, _DAMAGED = 2, 5
+_NO_SUCH_FILE, _DAMAGED, _GET_BUFFER_SIZE = 2, 5, 11
+
+
+class _Member(io.IOBase):
+    """Reads on from where the archive's file stands, and never closes it. The reader knows where to stop."""
+
+    def __init__(self, file: io.BufferedReader) -> None:
+        self.readinto, self.readline = file.readinto, file.readline
+
+    def ioctl(self, request: int, argument: int) -> int:
+        return _PIECE_BYTES if request == _GET_BUFFER_SIZE else 0
 
 
 class Archive:
     """The part of MicroPython's filesystem protocol that `import` uses."""
 
     def __init__(self) -> None:
-        with open(PATH, "rb") as file:
-            if file.readline() != HEADER:
-                raise OSError(_DAMAGED)
-            self._index = file.readline()  # searched as text: parsed, it would take three times the heap
-            self._start = file.tell()
-        self._opened = 0
+        self._file = open(PATH, "rb")  # noqa: SIM115 (kept open: later there may be no gap for another file's buffer)
+        if self._file.readline() != HEADER:
+            raise OSError(_DAMAGED)
+        self._index = self._file.readline()  # searched as text: parsed, it would take three times the heap
+        self._start = self._file.tell()
 
     def mount(self, read_only: bool, make: bool) -> None:
         pass
 
     def umount(self) -> None:
+        self._file.close()
         self._index = b""
 
     def stat(self, path: str) -> tuple[int, ...]:
@@ -50,31 +62,29 @@ class Archive:
         entry: list[int] = json.loads(self._index[start + len(key) : self._index.find(b"]", start) + 1].decode())
         return entry
 
-    def open(self, path: str, mode: str) -> object:
-        """The archive itself, at the start of the module. The loader knows where that ends, and closes it."""
-        self._opened += 1
-        if self._opened % _COLLECT_EVERY == 0:
-            gc.collect()
+    def open(self, path: str, mode: str) -> _Member:
         offset, size, check = self._entry(path)
-        file, found = open(PATH, "rb"), 0  # noqa: SIM115
+        file, found = self._file, 0
         file.seek(self._start + offset)
         for done in range(0, size, _PIECE_BYTES):
             found = crc32(file.read(min(_PIECE_BYTES, size - done)), found)
         if found & 0xFFFFFFFF != check:
             raise OSError(_DAMAGED)
         file.seek(self._start + offset)
-        return file
+        return _Member(file)
 
 
 def mount() -> None:
     """The name is short because each module's path stays in the heap."""
     vfs.mount(Archive(), "/fw")  # type: ignore[arg-type, unused-ignore]
     sys.path.insert(0, "/fw")
+    gc.threshold(_SET_UP_LITTER_BYTES)
 
 
 def forget_set_up() -> None:
     """Free the functions that the build found only the set-up to call. Each line is module, class if any, function."""
-    with open("/fw/start_only.txt", "rb") as file:
-        while names := file.readline().decode().split():
-            if owner := sys.modules.get(names[0]):
-                delattr(getattr(owner, names[1]) if names[2:] else owner, names[-1])
+    file = open("/fw/start_only.txt", "rb")  # noqa: SIM115 (there is nothing to close)
+    while names := file.readline().decode().split():
+        if owner := sys.modules.get(names[0]):
+            # Not `delattr`: a class's table would still hold the value.
+            setattr(getattr(owner, names[1]) if names[2:] else owner, names[-1], None)

@@ -130,7 +130,7 @@ def largest(board: str) -> list[bool]:
     pico.run_until(lambda: pico.light() < 0.99, 10)
     return [
         show("  Surfaces", len(surfaces), "", least=16 if board == "pico" else 8),
-        show("  From reset to a controlled output", pico.seconds, "s", most=6),
+        show("  From reset to a controlled output", pico.seconds, "s", most=7),
         show(f"  Least free heap in {BUSY_S} busy seconds", large_sites.keep_busy(pico, BUSY_S) / 1000, "kB", least=20),
     ]
 

@@ -4,9 +4,10 @@ import numpy as np
 
 from host_sim.link import heap
 from host_sim.site_file import SiteFile
-from tools.large_sites import FEATURES, keep_busy, large_site, new_pico
+from tools.large_sites import FEATURES, large_site, new_pico
 
 FREE_BYTES = heap.FREE_BYTES["pico"]
+LATER_BYTES = 2000  # for what gathers after the start: unwritten events, samples, replies; the benchmark checks it
 SITES = (
     large_site(),
     large_site(16, 8, 48),
@@ -22,13 +23,14 @@ SITES = (
 def used_bytes(site: SiteFile) -> int:
     pico = new_pico(site, FREE_BYTES)
     pico.run_until(lambda: pico.light() < 1, 8)
-    return FREE_BYTES - keep_busy(pico, 0)
+    pico.run(1)
+    return FREE_BYTES - int(pico.command("version")[2].split()[0])
 
 
 def main() -> None:
     sizes, used = np.array([heap.sizes(site.site) for site in SITES]), np.array([used_bytes(site) for site in SITES])
     coefficients = np.linalg.lstsq(sizes, used)[0].round(3)
-    coefficients[0] += max(used - sizes @ coefficients)  # so that no site takes more than its estimate
+    coefficients[0] += max(used - sizes @ coefficients) + LATER_BYTES  # so that no site takes more than its estimate
     for site, measured, fitted in zip(SITES, used, sizes @ coefficients):
         print(f"measured {measured:7}, fitted {fitted:7.0f}, by heap.py {heap.needed_bytes(site.site):7}")
     print("_COEFFICIENTS =", (round(coefficients[0]), *coefficients[1:].tolist()))

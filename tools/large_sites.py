@@ -111,7 +111,7 @@ def keep_busy(pico: EmulatedPico, seconds: float) -> int:
         pico.world.lux = LUX * (1 + turn % 5 / 10)
         pico.world.l20 = pico.world.lux / 28
         reply = pico.command(command, 30)
-        if not reply or any(line.startswith("error") for line in reply):
+        if not reply or any(line.startswith("error") or "storage_fault" in line for line in reply):
             raise RuntimeError(f"{command} gave {reply}")
         if pico.cabinet.site["modbus"]["address"]:
             pico.modbus.from_board.clear()

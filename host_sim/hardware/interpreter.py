@@ -100,7 +100,7 @@ class Interpreter:
             time=_time(port),
             os=filesystem,
             vfs=None,  # there is no archive to mount: the sources stand in for frozen modules
-            gc=SimpleNamespace(collect=lambda: None, mem_free=lambda: 0),
+            gc=SimpleNamespace(collect=lambda: None, mem_free=lambda: 0, threshold=lambda count: None),
             select=SimpleNamespace(poll=lambda: _Poll(port), POLLIN=_Poll.IN, POLLOUT=_Poll.OUT),
             micropython=SimpleNamespace(kbd_intr=lambda character: setattr(port, "interrupt_character", character)),
             sys=SimpleNamespace(
@@ -123,7 +123,7 @@ class Interpreter:
         """As firmware/archive.py does."""
         for module, *names in map(str.split, self._spent):
             if owner := self.modules.get(module):
-                delattr(getattr(owner, names[0]) if names[1:] else owner, names[-1])
+                setattr(getattr(owner, names[0]) if names[1:] else owner, names[-1], None)
 
     def _import(self, name: str, _: Any = None, __: Any = None, names: Any = (), level: int = 0) -> Any:
         module = self._load(name)

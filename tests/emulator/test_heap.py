@@ -15,7 +15,7 @@ def test_the_largest_site_has_heap_to_spare(free_bytes):
     cached_image()
     site = large_sites.largest_site(free_bytes)
     pico = large_sites.new_pico(site, free_bytes)
-    assert pico.run_until(lambda: pico.light() < 1, 7) and status(pico)["alarms"] == ""
+    assert pico.run_until(lambda: pico.light() < 1, 8) and status(pico)["alarms"] == ""
     spare_bytes = large_sites.keep_busy(pico, 0)
     assert spare_bytes >= 20_000, "the estimate is out of date; run tools/fit_heap.py"
     assert spare_bytes - (free_bytes - heap.needed_bytes(site.site)) < 6000

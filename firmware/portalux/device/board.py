@@ -15,6 +15,7 @@ _I2C_HZ = const(100_000)  # slow, for the cable to the sensor
 # The ESP32 rounds this down to ticks of 10 ms, and the first tick may come at once: one would fail good transfers.
 _I2C_TIMEOUT_US = const(50_000)
 _CONSOLE_TURN_MS = const(4)
+_GAP_BYTES = const(10_000)
 _UART_BUFFER_BYTES = const(1024)  # more than arrives during one sleep at 115200 baud
 
 
@@ -63,12 +64,19 @@ class Board:
     def forget_set_up(self) -> None:
         if "archive" in sys.modules:  # frozen code takes no heap
             sys.modules["archive"].forget_set_up()
+        self._keep_a_gap()
 
     def forget_modules(self) -> None:
         """Once nothing more will be imported, this frees the code that only the start needed."""
         sys.modules.clear()
         if sys.path[0] == "/fw":
             vfs.umount(sys.path.pop(0))
+        self._keep_a_gap()
+
+    def _keep_a_gap(self) -> None:
+        """The heap fills from the bottom. Collecting before it is full keeps its top whole, for files' buffers."""
+        free_bytes = self.free_bytes()
+        gc.threshold(max(free_bytes // 2, free_bytes - _GAP_BYTES))
 
     def start_watchdog(self) -> None:
         self._watchdog = machine.WDT(timeout=_WATCHDOG_MS)
