@@ -11,6 +11,7 @@ from portalux.hints import Site, Table
 from portalux.site import SiteError, validate
 
 MAX_BYTES = 1_000_000
+_MAY_WAIT = ("lux_saturated", "meter_saturated", "window_dirty", "meter_dirty", "lux_low", "generator")
 
 
 @dataclass(frozen=True)
@@ -87,6 +88,8 @@ def warnings(site: Site) -> list[str]:
                     f"switching off output {bank} takes its zone from {least:.3g} to {rest:.3g} cd/m² in one step, "
                     "which is more than half; add a bank between, or enlarge the smaller one"
                 )
+    if urgent := [name for name in site["board"]["relay_ignores"] if name not in _MAY_WAIT]:
+        found.append(f"relay_ignores has {', '.join(urgent)}, so nobody is called out for that; keep it for cleaning")
     if not any(output["zone"] == "threshold" for output in site["output"]):
         found.append('no output has zone = "threshold"')
     return found

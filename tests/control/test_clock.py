@@ -139,3 +139,17 @@ def test_glare_is_held_for_150_s():
 def test_a_sunset_in_the_cone_gives_full_light_unless_it_is_overcast(share, is_full):
     rows = Run(at(2026, 3, 21, 17, 20), **SUNSET).go(2400, lambda clear: share * clear)
     assert changes(rows) == 0 and (max(row["duty"] for row in rows) == 1) == is_full
+
+
+@pytest.mark.parametrize("frost", [0.005, 0.02])
+def test_frost_that_thaws_each_morning_is_no_wrong_clock(frost):
+    run = Run(at(2026, 1, 10), 240)
+    rows = run.go(4 * DAY_S, lambda clear: clear * frost ** min(1, max(0, 10 - run.now_s % DAY_S / 3600)))
+    assert not any("clock" in row["alarms"] for row in rows)
+
+
+def test_a_cover_is_still_found_with_a_clock_that_is_a_little_wrong():
+    run = Run(MIDNIGHT_S, 240)
+    run.go(2 * DAY_S + 9 * 3600, clock=lambda now_s: now_s + 2700)
+    run.go(720, lambda clear: 0.001 * clear, lambda now_s: now_s + 2700)
+    assert (run.alarms, run.duty) == (["lux_covered", "clock_wrong"], 1)

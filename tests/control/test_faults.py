@@ -124,3 +124,11 @@ def test_saying_that_a_sensor_is_clean_ends_the_alarm_but_dims_nothing():
     assert {row["mode"] for row in rows} == {"model"}
     run.controller.cleaned("lux")
     assert {row["alarms"] for row in run.go(1800)} == {""} and run.status.mode == "auto"
+
+
+def test_a_clock_alarm_does_not_uncover_a_sensor():
+    run = Run(MIDNIGHT_S, step_s=300)
+    run.go(11 * 3600, thin_cover)
+    rows = run.go(3600, thin_cover, lambda now_s: None) + run.go(3600, thin_cover)
+    assert all("lux_covered" in row["alarms"] and row["duty"] > 0.8 for row in rows)
+    assert run.go(1800, clock=lambda now_s: None)[-1]["alarms"] == "clock_invalid"

@@ -88,3 +88,14 @@ def test_the_first_morning_of_a_clock_that_is_ahead():
     assert any("lux" in row["alarms"] for row in rows[:360]) and {row["alarms"] for row in rows[360:]} == {
         "clock_wrong"
     }
+
+
+def test_a_wrong_clock_in_a_polar_day():
+    run = Run(MIDNIGHT_S, 600, location={"latitude": 69})
+    assert not any(row["alarms"] for row in run.go(2 * DAY_S, clock=lambda now_s: now_s + 3600))
+
+
+def test_snow_outside_its_dates_passes_for_a_cleaned_meter():
+    portal = Portal()
+    portal.go(24, 0.55)
+    assert portal.go(4, 0.55, snow=1.8)[-1]["alarms"] == "" and portal.run.controller.meter_gain < 1.05

@@ -99,11 +99,45 @@ def test_dirt_that_gathers_slowly_never_leaves_the_lamps_dim():
     assert min(row["share"] for row in rows) > 0.9 and changes(rows) == 1
 
 
-def test_snow_does_not_acquit_a_dirty_meter():
+@pytest.mark.parametrize(("snow", "is_said_clean"), [(1.3, 0), (1.8, 0), (2.2, 0), (3, 0), (1.3, 1), (2.4, 1), (3, 1)])
+def test_snow_does_not_acquit_a_dirty_meter(snow, is_said_clean):
     portal = Portal(at(2026, 2, 15, 7), **WINTER)
     portal.go(24, 0.55)
-    rows = portal.go(24, 0.55, snow=2.6)
-    assert all(row["alarms"] == "meter_dirty" and row["share"] > 0.95 for row in rows)
+    if is_said_clean:
+        portal.run.controller.cleaned("meter")
+    assert all(row["share"] > 0.95 for row in portal.go(24, 0.55, snow=snow))
+    assert portal.go(6, 0.55)[-1]["alarms"] == "meter_dirty"
+
+
+def test_a_meter_cleaned_in_the_snow_season_ends_its_alarm_and_with_a_technicians_word_its_gain():
+    portal = Portal(at(2026, 12, 10, 7), **WINTER)
+    assert min(row["share"] for row in portal.go(48, 0.55)[3:]) > 0.9 and portal.run.alarms == ["meter_dirty"]
+    assert portal.go(5)[-1]["alarms"] == "" and portal.run.controller.meter_gain > 1.7
+    portal.run.controller.cleaned("meter")
+    portal.go(24)
+    assert portal.run.controller.meter_gain < 1.05
+
+
+def test_a_meter_that_is_blocked_under_snow_leaves_the_snowy_estimate():
+    portal = Portal(at(2026, 2, 10, 8))
+    portal.go(3, snow=3)
+    assert min(row["share"] for row in portal.go(4, 0.03, snow=3)[3:]) > 0.95
+
+
+def test_saying_cleaned_all_the_time_hides_nothing():
+    run = Run()
+    for _ in range(6):
+        assert not run.controller.cleaned("meter")
+        if run.go(60, meter=meter_at(run, 300))[0]["alarms"]:
+            break
+    assert run.alarms == ["meter_disagrees"]
+
+
+def test_probation_for_a_dark_meter_does_not_excuse_a_dead_one():
+    run = Run()
+    run.go(300, meter=lambda: Reading(0.0))
+    assert run.controller.cleaned("meter") and run.go(60, meter=lambda: Reading(0.0))[0]["alarms"] == ""
+    assert run.go(120, meter=lambda: NO_READING)[-1]["alarms"] == "meter_fault"
 
 
 def test_what_the_meter_taught_is_dropped_with_the_scene_or_a_sensor():

@@ -98,3 +98,11 @@ def test_a_window_said_to_be_clean_is_on_probation():
     assert "probation" in " ".join(run.controller.findings())
     run.go(4 * 3600, lambda clear: 0.6 * clear)
     assert run.alarms == ["window_dirty"]
+
+
+def test_saying_cleaned_every_hour_does_not_hide_a_low_sensor():
+    run = Run(MIDNIGHT_S, 240)
+    for _ in range(48):
+        run.controller.cleaned("lux")
+        run.go(3600, lambda clear: 0.33 * clear)
+    assert run.controller.window.gain > 2.8

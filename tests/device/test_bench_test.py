@@ -152,3 +152,13 @@ def test_a_fire_ends_a_hold_for_good(cabinet):
     cabinet.cabinet.fire = False
     cabinet.run(30)
     assert cabinet.lights() == [1, 1]
+
+
+def test_no_output_is_held_while_the_generator_sheds(new_board):
+    inside = {"chip": "bh1750", "output": "threshold", "lux_per_cd_m2": 15}
+    board = new_board(output=[OUTPUTS[0] | {"shed": True}, OUTPUTS[1]], board=CABINET["board"], inside=inside)
+    board.cabinet.generator = True
+    board.run(5)
+    assert board.command("bench 1 50") == ["not holding"]
+    board.run(100)
+    assert board.light() == 0 and board.port.resets == []

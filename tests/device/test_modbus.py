@@ -243,15 +243,26 @@ def test_a_master_that_toggles_snow_cannot_wear_the_flash(writable):
 
 def test_cleaned_and_the_clock(new_board):
     board = new_board(modbus={"allow_writes": True}, meter={"chip": "ads1115"})
-    board.world.l20 = 1100
+    board.world.lux = 0
     board.run(3)
-    assert write(board, 3, 3) == 0 and write(board, 6, *divmod(NOON_S + 3600, 65536)) == 0
+    assert write(board, 3, 3) == write(board, 3, 3) == 0
+    board.world.lux, board.world.l20 = 30000, 1100
+    board.run(70)
+    assert write(board, 6, *divmod(NOON_S + 3600, 65536)) == 0
     assert inputs(board, "time") == [pytest.approx(NOON_S + 3601, abs=1)]
     assert write(board, 6, *divmod(NOON_S + 3600, 65536)) == 0
-    events = [line[21:60] for line in board.command("journal") if "wrote" not in line][1:]
+    events = [line[21:60] for line in board.command("journal") if "modbus" in line and "wrote" not in line]
     assert events == ["modbus cleaned lux", "modbus cleaned meter", "modbus time set 2026-06-21T12:00:00Z, w"]
     board.cabinet.clock.plugged_in = False
     assert write(board, 2, 1, 0, 0, 0, *divmod(NOON_S, 65536)) == 4 and "auto" in board.command("snow")[0]
+
+
+@pytest.mark.parametrize("why", ["no sensor", "snow season"])
+def test_a_master_cannot_move_a_clock_that_nothing_can_check(new_board, why):
+    board = new_board(modbus={"allow_writes": True}, snow={"from": "06-01", "to": "06-30"} if "snow" in why else {})
+    board.cabinet.lux.plugged_in = why != "no sensor"
+    board.run(6)
+    assert [write(board, 6, *divmod(NOON_S + step_s, 65536)) for step_s in (12 * 3600, 100)] == [1, 0]
 
 
 @pytest.mark.parametrize("allow_dimming", [False, True])

@@ -135,6 +135,7 @@ def test_calibrate_on_the_ray_traced_valley(portalux, data):
     found = json.loads(portalux("calibrate", "site.toml", "--log", "log.csv", "--json").out)
     assert (found["factor"], found["scene_scale"]) == pytest.approx((1.25, 1.3), rel=0.08)
     assert (found["tilt"], found["azimuth"], found["clock_ahead_minutes"]) == pytest.approx((20, 180, 60), abs=3)
+    assert abs(found["tilt"] - 20) < found["tilt_doubt"]
 
 
 def test_the_fitted_table_is_what_its_script_writes(data):

@@ -72,6 +72,13 @@ class ClockCheck:
             on_time = dawn and _DAWN_DEGREES[0] < sun.elevation < _DAWN_DEGREES[1]
             self.accused_s = 0 if on_time else max(0, self.accused_s - elapsed_s)
 
+    def sun_is_up_above(self) -> float:
+        """With a clock in alarm: the height of its sun beyond which the true one is surely well up too."""
+        twilights = self._twilights
+        if self.alarm != _WRONG or self.accused_s or not (twilights and twilights.is_wrong):
+            return 90.0
+        return 5.0 + (abs(twilights.ahead_s) + abs(twilights.short_s) // 2) / 240  # it moves 1° in 4 minutes at most
+
     def findings(self) -> Lines:
         twilights = self._twilights
         if self.alarm != _WRONG:

@@ -57,6 +57,7 @@ class Controller:
         self._peaks = [0.0] * _HOLD_BUCKETS
         self._bucket_s = self._unsampled_s = 0
         self._has_sample = False
+        self._snow_gain = 1.0  # what the outlook leaves out
         self.lighting.restart()
 
     def override(self, share: float, minutes: int, may_dim: bool = True, source: str = "console") -> None:
@@ -90,8 +91,12 @@ class Controller:
     def clock_was_set(self) -> None:
         self.demand.clock.was_set()
 
-    def cleaned(self, part: str) -> None:
-        """Someone has seen to the "lux" sensor, the "meter" or the "lamps". The alarm goes; the light stays up."""
+    def cleaned(self, part: str) -> bool:
+        """Someone has seen to the "lux" sensor, the "meter" or the "lamps". The alarm goes; the light stays up.
+
+        Returns whether there was an alarm to end. With none, nothing changes: saying it often wipes no evidence.
+        """
+        before = self.doubts()
         if part == "lux":
             self.window.cleaned()
             self.demand.lux.cleaned()
@@ -101,6 +106,7 @@ class Controller:
             raise ValueError("the part is lux, meter or lamps")
         elif self.demand.meter:
             self.demand.meter.cleaned()
+        return self.doubts() != before
 
     @property
     def meter_gain(self) -> float:
@@ -150,7 +156,7 @@ class Controller:
             self._learn_from_sample()
             yield
             sun = sun_position(utc_s, self._latitude, self._longitude)
-            outlook = Outlook(sun, self._is_snow(utc_s), self._roughness.value)
+            outlook = Outlook(sun, self._models_snow(utc_s), self._roughness.value)
             yield from outlook.work_out(self.scene, self.clear_sky)
             self.outlook, self._minute = outlook, utc_s // 60
 
@@ -160,10 +166,11 @@ class Controller:
         if outlook and self._has_sample and utc_s is not None:
             elapsed_s, self._unsampled_s = self._unsampled_s, 0
             ratio = demand.trusted_lux / outlook.cloudless_lux if demand.trusted_lux and not outlook.is_night else 0.0
-            if demand.meter and demand.estimated_l20 and not outlook.is_night and not self.window.is_on_probation:
-                bare_l20 = demand.estimated_l20 / (outlook.snow_gain(self.scene) if outlook.snow else 1.0)
-                demand.meter.compare(bare_l20, self.window.gain, bool(self.status.cloud), outlook, elapsed_s)
-            self.window.sample(ratio, outlook, elapsed_s)
+            meter, window = demand.meter, self.window
+            if meter and demand.estimated_l20 and not (outlook.is_night or outlook.snow or window.is_on_probation):
+                is_cloudy = bool(self.status.cloud)
+                meter.compare(demand.estimated_l20, window.gain, self._snow_gain, is_cloudy, outlook, elapsed_s)
+            window.sample(ratio, outlook, elapsed_s)
             self._roughness.sample(ratio, elapsed_s)
             if demand.live_lux is None:
                 demand.twilights.interrupt()
@@ -177,10 +184,15 @@ class Controller:
             return True
         return self.snow.lies(utc_s)
 
+    def _models_snow(self, utc_s: int) -> bool:
+        """A live meter is checked against bare ground, whatever the season."""
+        meter = self.demand.meter
+        return self._is_snow(utc_s) and not (meter and meter.is_live())
+
     def needs_preparing(self, utc_s: int | None) -> bool:
         if utc_s is None or not self.outlook:
             return utc_s is not None or not self._worst_ratios
-        return utc_s // 60 != self._minute or self.outlook.snow != self._is_snow(utc_s)
+        return utc_s // 60 != self._minute or self.outlook.snow != self._models_snow(utc_s)
 
     def step(
         self,
@@ -201,8 +213,10 @@ class Controller:
         self.snow.pass_time(elapsed_s)
         status.utc_s, status.lux, status.meter_l20 = utc_s, lux.value, meter.value if meter else None
         status.clear_lux = outlook.clear_lux if outlook else None
-        status.snow = outlook.snow if outlook and not demand.clock.alarm else self._is_snow(None)
-        demand.update(status, elapsed_s, lux, meter, outlook, self.window)
+        status.snow = self._is_snow(None if demand.clock.alarm else utc_s)
+        is_left_out = status.snow and outlook and not (outlook.snow or outlook.is_night)
+        self._snow_gain = outlook.snow_gain(self.scene) if outlook and is_left_out else 1.0
+        demand.update(status, elapsed_s, lux, meter, outlook, self.window, self._snow_gain)
 
         self._unsampled_s = min(self._unsampled_s + elapsed_s, 86400)
         self._has_sample = True

@@ -20,6 +20,7 @@ _NIGHT_LUX = const(50.0)
 _NIGHT_L20 = const(10.0)
 _NIGHT_L20_PER_LUX = const(0.04)
 _LONGEST_NIGHT_S = const(20 * 3600)
+_ROUGH_CLOCK_SHARE = const(0.3)  # the sun may be much lower than a wrong clock says
 _DARKEST_L20_SHARE = const(0.002)  # of the brightest
 _DARKEST_ESTIMATE_SHARE = const(0.01)
 _UNCOVERED_ESTIMATE_SHARE = const(0.2)
@@ -73,7 +74,9 @@ class Demand:
         meter: Reading | None,
         outlook: Outlook | None,
         window: Window,
+        snow_gain: float = 1.0,
     ) -> None:
+        """`snow_gain` is for snow that the outlook does not have."""
         sensor, clock = self.lux, self.clock
         darkest_lux = enough_lux = 0.0
         if outlook and not clock.alarm:
@@ -81,6 +84,8 @@ class Demand:
             if outlook.sun.elevation < _LOW_NOON_DEGREES and self._is_noon(outlook):
                 share_lux = _UNCOVERED_SHARE * max(outlook.cloudless_lux, outlook.yardstick_lux)
                 enough_lux = self.twilights.night_lux() + max(share_lux, _LEAST_PROOF)
+        elif outlook and outlook.sun.elevation > clock.sun_is_up_above():
+            darkest_lux = _ROUGH_CLOCK_SHARE * outlook.darkest_lux
         sensor.update(lux, elapsed_s, darkest_lux / self._calibration, enough_lux / self._calibration)
         value = None if sensor.value is None else sensor.value * self._calibration
         self.live_lux = None if sensor.is_frozen else value
@@ -97,6 +102,8 @@ class Demand:
         else:
             self._without_clock(status, value, window.gain, elapsed_s)
         self.estimated_l20 = status.l20 if status.mode == "auto" else 0.0
+        if outlook and snow_gain > 1.0:
+            status.l20, status.safe_l20 = snow_gain * status.l20, snow_gain * status.safe_l20
         believed_lux = None if sensor.alarm or value is None else value * window.gain
         status.glare = self._glare.update(elapsed_s, outlook, believed_lux, hidden)
         self._describe_sky(status, elapsed_s, hidden, outlook)

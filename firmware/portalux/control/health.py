@@ -83,7 +83,7 @@ class SensorHealth:
         return bool(self._dark) + 2 * self.is_frozen + 4 * bool(self._probation_s)
 
     def cleaned(self) -> None:
-        if self._dark:
+        if self._dark and not self._probation_s:
             self.excused, self._probation_s = self._dark, _PROBATION_S
 
     def update(self, reading: Reading, elapsed_s: int, darkest: float, enough: float = 0.0) -> None:
@@ -98,6 +98,7 @@ class SensorHealth:
             if self._silent_s <= _GRACE_S and self.value is not None:
                 return
             self.value = None
+            self.excused = self._probation_s = 0  # a meter's faults share one alarm
             fault = self._missing if value is None else self._absurd
         else:
             value = value if value > 0.0 else 0.0
@@ -111,7 +112,7 @@ class SensorHealth:
                 fault = self.saturated if self.alarm in (0, self.saturated) else 0
             self.value = value
         self.alarm = self._latch.update(fault, elapsed_s)
-        if self.excused and not self._dark and self.alarm != self.excused:
+        if self.excused and not self._dark and (self.is_frozen or self.alarm != self.excused):
             self.excused = 0
 
     def _check_frozen(self, value: float, saturated: bool, elapsed_s: int, darkest: float) -> None:
@@ -126,18 +127,21 @@ class SensorHealth:
             self.is_frozen = self._same_s >= _FROZEN_S and self._same_count >= _FROZEN_READINGS
 
     def _check_dark(self, value: float, elapsed_s: int, darkest: float, enough: float) -> None:
+        if not (darkest or enough) and (self._dark or self._gloom_s):
+            # With no sun to go by, it takes more than a cover would pass: a thin one, if that has been seen.
+            enough = self._daylight * (_GLOOM if self._gloom_s > _PROBATION_S else 1.0)
         if enough or self._faint_s >= 0:
             self._faint_s = lasted_s(self._faint_s, 0.0 < enough < value, elapsed_s)
-        is_daylight = value > (_GLOOM * darkest if darkest else self._daylight) and value > 0.5 * self._daylight
-        if is_daylight or self._faint_s >= _FAINT_PROOF_S:
-            # Night proves nothing: only daylight clears this fault.
+        if (darkest and value > _GLOOM * darkest and value > 0.5 * self._daylight) or self._faint_s >= _FAINT_PROOF_S:
             self._dark, self._dark_s, self._gloom_s, self._probation_s = 0, -1, 0, 0
-        elif not self._dark:
+            return
+        is_gloom = value < _GLOOM * darkest
+        if is_gloom and not (self._dark and value < darkest):
+            self._gloom_s = min(self._gloom_s + elapsed_s, _GLOOM_S)
+        if not self._dark:
             self._dark_s = lasted_s(self._dark_s, value < darkest, elapsed_s)
-            if value < _GLOOM * darkest:
-                self._gloom_s += elapsed_s
             if self._dark_s >= _DARK_S or self._gloom_s >= _GLOOM_S:
                 self._dark = self._zero if value < 1.0 else self._covered
-        elif self._probation_s and value < _GLOOM * darkest:
+        elif self._probation_s and is_gloom:
             self._probation_s = max(0, self._probation_s - elapsed_s)
             self.excused = self._dark if self._probation_s else 0

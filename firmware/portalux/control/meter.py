@@ -24,9 +24,13 @@ _LONGEST_SAMPLE_S = const(300)  # one reading is never "for long"
 _SQUARELY_LIT = const(0.25)  # cosine of incidence
 _ABOVE_SHADOWS_DEGREES = const(25.0)
 _ROUGH = const(1.8)  # how far out the estimate can be when the sun may be shining, and is low or misses the sensor
-# Above these a ratio is snow or fog, and says nothing about dirt: in the snow season, and outside it.
-_BARE_IN_SEASON = const(1.25)
-_BARE = const(2.0)
+# Times a clean meter's usual ratio. Above these it is snow or fog, and says nothing about dirt.
+_JUST_BARE = const(1.12)
+_BARE = const(1.25)
+_BARE_IF_BIASED = const(1.5)  # a fitted scene can be a third out in another season
+_BARE_IF_GUESSED = const(2.0)  # a scene that was never measured can be this much brighter than its site file
+_AGREEING_BLOCKS = const(6)
+_BRIGHTEST_SNOW = const(6.0)
 _SNOW = const(1.4)
 _SNOW_BLOCKS = const(3)
 _FOG_CD_M2_PER_LUX = const(0.6)  # twice what white fog gives under the whole of a cloudless sky's light
@@ -50,7 +54,7 @@ class Meter:
         self.gain = 1.0
         self.doubt = 0  # the alarm that stands, or would but for probation
         self._ask_below = _ASK_BELOW if scene_is_measured else _ASK_BELOW_GUESS
-        self._probation_blocks = self._snow_blocks = 0
+        self._probation_blocks = self._snow_blocks = self._agreeing_blocks = 0
         self._is_impossible = self._is_suspect = False
         self._new_block()
 
@@ -62,6 +66,7 @@ class Meter:
             "impossible": self._is_impossible,
             "suspect": self._is_suspect,
             "probation_blocks": self._probation_blocks,
+            "agreeing_blocks": self._agreeing_blocks,
             "snow_blocks": self._snow_blocks,
             "health": self.health.saved(),
         }
@@ -71,6 +76,7 @@ class Meter:
         self.loss = MeterLoss(saved["permille"] / 1000, saved["usual_permille"] / 1000)
         self.doubt, self._is_impossible, self._is_suspect = saved["doubt"], saved["impossible"], saved["suspect"]
         self._probation_blocks, self._snow_blocks = saved["probation_blocks"], saved["snow_blocks"]
+        self._agreeing_blocks = saved["agreeing_blocks"]
         self._conclude()
 
     def doubts(self) -> int:
@@ -84,11 +90,15 @@ class Meter:
 
     def cleaned(self) -> None:
         self.health.cleaned()
-        self._probation_blocks = _PROBATION_BLOCKS if self.doubt else 0
-        self._new_block()
+        if self.doubt and not self._probation_blocks:
+            self._probation_blocks = _PROBATION_BLOCKS
+            self._new_block()
+
+    def is_live(self) -> bool:
+        return not self.health.alarm and self.health.value is not None
 
     def is_out(self) -> bool:
-        return bool(self.health.alarm) or self.health.value is None or self.doubt == _DISAGREES
+        return self.doubt == _DISAGREES or not self.is_live()
 
     def showed_snow(self) -> bool:
         return self._snow_blocks >= _SNOW_BLOCKS
@@ -97,7 +107,9 @@ class Meter:
         """Returns the meter's alarms."""
         health = self.health
         health.update(reading, elapsed_s, darkest_l20, enough_l20)
-        return health.alarm & ~health.excused | (0 if self._probation_blocks else self.doubt)
+        return health.alarm & ~health.excused | (
+            0 if self._probation_blocks or self._agreeing_blocks >= _AGREEING_BLOCKS else self.doubt
+        )
 
     def light(self, status: Status, measured: float, estimate_rules_too: bool) -> None:
         """Put the meter's L20 in the estimate's place; or beside it, while the meter may be too low."""
@@ -108,8 +120,13 @@ class Meter:
             floor = status.l20 if self._is_suspect else 0.0
             status.mode, status.l20, status.safe_l20 = "meter", measured, max(floor, _MARGIN * measured)
 
-    def compare(self, bare_l20: float, window_gain: float, is_cloudy: bool, outlook: Outlook, elapsed_s: int) -> None:
-        """Once a minute, while the estimate is trusted. It may be `window_gain` too high, if the window was cleaned."""
+    def compare(
+        self, bare_l20: float, window_gain: float, snow_gain: float, is_cloudy: bool, outlook: Outlook, elapsed_s: int
+    ) -> None:
+        """Once a minute, while the estimate is trusted. It may be `window_gain` too high, if the window was cleaned.
+
+        `snow_gain` is 1 outside the snow season.
+        """
         measured = self.health.value
         if measured is None or self.health.alarm or bare_l20 < _DAYLIGHT_L20:
             return
@@ -121,30 +138,44 @@ class Meter:
         self._least_sum += elapsed_s * (ratio - rough)
         self._most_sum += elapsed_s * (ratio + rough + log(window_gain))
         self._excess_sum += elapsed_s * (
-            measured - 3.0 * outlook.brightest_l20 - _FOG_CD_M2_PER_LUX * outlook.yardstick_lux
+            measured - _BRIGHTEST_SNOW * outlook.brightest_l20 - _FOG_CD_M2_PER_LUX * outlook.yardstick_lux
         )
         if self._block_s >= _GLANCE_S:
             least, most = exp(self._least_sum / self._block_s), exp(self._most_sum / self._block_s)
             self._is_suspect = self.loss.is_sudden(sqrt(least * most))
             if self._block_s >= _BLOCK_S or self.loss.is_far_below(most):
-                self._learn(least, most, outlook.snow, is_cloudy)
+                self._learn(least, most, snow_gain, is_cloudy)
                 self._new_block()
 
     def _new_block(self) -> None:
         self._least_sum = self._most_sum = self._excess_sum = 0.0
         self._block_s = 0
 
-    def _learn(self, least: float, most: float, in_season: bool, is_cloudy: bool) -> None:
+    def _learn(self, least: float, most: float, snow_gain: float, is_cloudy: bool) -> None:
+        loss = self.loss
         self._is_impossible = self._excess_sum > 0.0
         if least * self.gain > _SNOW:
             self._snow_blocks = min(self._snow_blocks + 1, 2 * _SNOW_BLOCKS)
-        elif most * self.gain < _SNOW:
+        elif most * self.gain < _SNOW and not (self._is_suspect or self.is_out()):  # a blocked meter shows no thaw
             self._snow_blocks = max(0, self._snow_blocks - 1)
-        is_bare = most < (_BARE_IN_SEASON if in_season else _BARE) or self._probation_blocks
-        self.loss.learn(least if is_bare else 0.0, most, is_cloudy and not self._probation_blocks)
-        if self._probation_blocks and most < self._ask_below:
-            self._probation_blocks -= 1
+        if most < self._ask_below:
+            self._probation_blocks, self._agreeing_blocks = max(0, self._probation_blocks - 1), 0
+        elif self.doubt and snow_gain > 1.0 and self._agreeing_blocks < _AGREEING_BLOCKS:
+            agrees = 1.0 / _JUST_BARE < sqrt(least * most) / loss.usual < _JUST_BARE
+            self._agreeing_blocks = self._agreeing_blocks + 1 if agrees else 0
+        if least > loss.level and sqrt(least * most) > self._bare_below(snow_gain > 1.0) * loss.usual:
+            least = max(loss.level, min(loss.usual, least / snow_gain)) if snow_gain > 1.0 else loss.level
+        loss.learn(least, most, is_cloudy and not self._probation_blocks)
+        if snow_gain == 1.0:
+            loss.learn_usual()
         self._conclude()
+
+    def _bare_below(self, in_season: bool) -> float:
+        """Snow on a dirty meter can look just like a cleaning. So in the season agreement only ends the alarm,
+        and it takes a technician's word as well to end the gain."""
+        if in_season:
+            return _BARE if not self.doubt else _JUST_BARE if self._probation_blocks else 0.0
+        return _BARE_IF_BIASED if self.doubt and not self._probation_blocks else _BARE_IF_GUESSED
 
     def _conclude(self) -> None:
         transmission = self.loss.transmission()
@@ -155,14 +186,14 @@ class Meter:
         elif transmission < self._ask_below + (_CONTENT_BY if self.doubt else 0.0):
             self.doubt = _DIRTY
         else:
-            self.doubt = self._probation_blocks = 0
+            self.doubt = self._probation_blocks = self._agreeing_blocks = 0
 
     def findings(self) -> Lines:
         if self._is_impossible:
             yield "The meter has read more than snow or fog explains. Check its range and its aim."
         elif self.doubt:
             yield "The meter reads %d %% of what the estimate calls for." % round(100 * self.loss.transmission())
-        if self._probation_blocks or self.health.excused:
+        if self._probation_blocks or self._agreeing_blocks >= _AGREEING_BLOCKS or self.health.excused:
             yield "The meter is on probation: the light stays up until daylight shows that it is clean."
         if self.showed_snow() and self.is_out():
             yield "The meter last showed snow or fog, so the scene counts as under snow while it is out."

@@ -41,8 +41,8 @@ class MeterLoss:
         return most < _SUDDEN * self.level
 
     def learn(self, least: float, most: float, may_be_fog: bool) -> None:
-        """A quarter-hour's ratio lay between these. `least` is 0 where snow may have raised it."""
-        level, run, ratio = self.level, self._run, sqrt(least * most) or most
+        """A quarter-hour's ratio lay between these."""
+        level, run, ratio = self.level, self._run, sqrt(least * most)
         if self.is_sudden(most):
             # The mean, but for the first, which may be from before the change.
             self._run_ratio = self._run_ratio + (ratio - self._run_ratio) / -run if run < 0 else ratio
@@ -60,7 +60,8 @@ class MeterLoss:
         else:
             miss = (most if most < level else max(least / (_HAZE if may_be_fog else 1.0), level)) / level - 1.0
             level *= 1.0 + _STEP * max(-1.0, min(_RISE_SHARE, miss / _NEAR))
-        self.level = level = max(0.01, min(_HIGHEST_USUAL, level))
-        if least:
-            rate = _USUAL_RISE if level > self.usual else _USUAL_FALL
-            self.usual = max(1.0, self.usual + rate * (level - self.usual))
+        self.level = max(0.01, min(_HIGHEST_USUAL, level))
+
+    def learn_usual(self) -> None:
+        rate = _USUAL_RISE if self.level > self.usual else _USUAL_FALL
+        self.usual = max(1.0, self.usual + rate * (self.level - self.usual))

@@ -23,10 +23,10 @@ _DAY_S = const(86400)
 _WRONG_S = const(25 * 60)  # midway between what weather does and the 40 minutes that must be caught
 _RIGHT_S = const(12 * 60)
 _FAR_WRONG_S = const(7200)
+_MOST_CLOUD_S = const(75 * 60)  # by which it shortens a day
 # In degrees of the sun's height beyond a clear sky's, because near the poles a degree takes an hour.
 _TOO_LOW = const(-3.0)  # no sky is that bright that early
 _EARLY = const(-1.0)
-_ON_TIME = const(0.5)  # if even the outer one is later than this, it is the sensor that is dim
 _LOPSIDED = const(3.0)
 _TOO_HIGH = const(6.0)
 
@@ -126,11 +126,13 @@ class Twilights:
         (dawn_s, dawn), (dusk_s, dusk) = min(dawns), max(dusks)
         self.ahead_s, self.short_s = (dawn_s + dusk_s) // 2, dawn_s - dusk_s
         lowest, has_two_days = min(dawn, dusk), len(dawns) + len(dusks) == 4
-        is_lopsided = abs(self.ahead_s) >= _WRONG_S and abs(dawn - dusk) >= _LOPSIDED
+        # A wrong clock moves both ends of the day. Morning frost, or a dim sensor under cloud, moves one.
+        is_shifted = abs(self.ahead_s) >= _WRONG_S and (dusk_s if self.ahead_s > 0 else -dawn_s) >= _RIGHT_S
+        is_lopsided = is_shifted and abs(dawn - dusk) >= _LOPSIDED and self.short_s < _MOST_CLOUD_S
         if (
             lowest < _TOO_LOW
-            or (is_lopsided and lowest < (_ON_TIME if has_two_days else _EARLY))
-            or (has_two_days and abs(self.ahead_s) >= _FAR_WRONG_S)
+            or (is_lopsided and (has_two_days or lowest < _EARLY))
+            or (has_two_days and is_shifted and abs(self.ahead_s) >= _FAR_WRONG_S)
             or (has_two_days and lowest > _TOO_HIGH and self._dawn_was_bright)
         ):
             self.is_wrong = True

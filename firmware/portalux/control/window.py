@@ -81,9 +81,10 @@ class Window:
         self._stand(saved["doubt"], saved["probation"])
 
     def cleaned(self) -> None:
-        self._dim_arch, self._dim_spells = 0.0, 0
-        self._new_day()
-        self._stand(self.doubt, True)
+        if self.alarm:
+            self._dim_arch, self._dim_spells = 0.0, 0
+            self._new_day()
+            self._stand(self.doubt, True)
 
     def _new_day(self) -> None:
         self._arch_counted = False

@@ -5,7 +5,7 @@ from portalux.hints import Controller, const
 
 _HOLD_MINUTES = const(3)
 _FULL_MINUTES = const(10)
-_DIM = alarm_bit("override_dim")
+_DIM, _GENERATOR = alarm_bit("override_dim"), alarm_bit("generator")
 
 
 class Bench:
@@ -19,9 +19,9 @@ class Bench:
         self._shown.alarms = 0 if relay_is_up else -1  # whatever the true ones are, and whichever the relay ignores
 
     def left_s(self) -> int:
-        """A fire ends it, and so does any other override."""
-        override = self._controller.manual
-        if override.source != "bench" or self._controller.status.mode != "manual":
+        """A fire ends it, and so do the generator and any other override."""
+        override, status = self._controller.manual, self._controller.status
+        if override.source != "bench" or status.mode != "manual" or status.alarms & _GENERATOR:
             return 0
         return max(0, override.left_s - 60 * _FULL_MINUTES)
 

@@ -264,9 +264,9 @@ class Device:
 
     def cleaned(self, part: str, source: str) -> None:
         assert self.controller
-        self.controller.cleaned(part)
-        self.storage.event("%s cleaned %s" % (source, part))
-        self._save_soon(source)
+        if self.controller.cleaned(part) or source == "console":  # a master may repeat it for ever
+            self.storage.event("%s cleaned %s" % (source, part))
+            self._save_soon(source)
 
     def set_time(self, utc_s: int, source: str) -> bool:
         """Whether the clock chip took it."""

@@ -17,6 +17,7 @@ _SPEED = const(4)
 _CLASS = const(5)
 _TIME_HIGH = const(6)
 _TIME_LOW = const(7)
+_MOST_UNCHECKED_S = const(300)
 
 
 class Registers:
@@ -155,6 +156,12 @@ class Registers:
         before = self._holdings()
         # From auto, only `on` adds light; from on, nothing does; from off, anything.
         if holdings[_SNOW] != before[_SNOW] and (before[_SNOW] == 1 or holdings[_SNOW] == 2):
+            return True
+        # A new time is checked only by the lux sensor, and a new date could end the snow season.
+        status, utc_s = controller.status, _time_in(holdings)
+        is_unchecked = controller.demand.lux.alarm or (status.snow and controller.snow.setting == "auto")
+        step_s = utc_s - status.utc_s if utc_s and status.utc_s and not controller.demand.clock.alarm else 0
+        if is_unchecked and abs(step_s) > _MOST_UNCHECKED_S:
             return True
         # The cabinet's override may be raised or lengthened, and never lowered, shortened or ended.
         return _is_local(controller) and (holdings[:2] < before[:2] or not holdings[_MINUTES])

@@ -26,6 +26,7 @@ class LearnedMeter(TypedDict):
     suspect: bool
     doubt: int
     probation_blocks: int
+    agreeing_blocks: int
     snow_blocks: int
     health: LearnedHealth
 
