@@ -49,6 +49,13 @@ class Archive:
         self._file.close()
         self._index = b""
 
+    def move_index(self) -> None:
+        """Once the code is loaded, only the top of the heap has room for a copy. That then stays whole until umount."""
+        try:
+            self._index = bytes(memoryview(self._index))
+        except MemoryError:
+            pass
+
     def stat(self, path: str) -> tuple[int, ...]:
         is_file = path.endswith(".mpy")
         self._entry(path if is_file else path + "/__init__.mpy")
@@ -74,9 +81,13 @@ class Archive:
         return _Member(file)
 
 
+_mounted: list[Archive] = []
+
+
 def mount() -> None:
     """The name is short because each module's path stays in the heap."""
-    vfs.mount(Archive(), "/fw")  # type: ignore[arg-type, unused-ignore]
+    _mounted.append(Archive())
+    vfs.mount(_mounted[-1], "/fw")  # type: ignore[arg-type, unused-ignore]
     sys.path.insert(0, "/fw")
     gc.threshold(_SET_UP_LITTER_BYTES)
 
@@ -88,3 +99,4 @@ def forget_set_up() -> None:
         if owner := sys.modules.get(names[0]):
             # Not `delattr`: a class's table would still hold the value.
             setattr(getattr(owner, names[1]) if names[2:] else owner, names[-1], None)
+    _mounted.pop().move_index()

@@ -16,6 +16,7 @@ _I2C_HZ = const(100_000)  # slow, for the cable to the sensor
 _I2C_TIMEOUT_US = const(50_000)
 _CONSOLE_TURN_MS = const(4)
 _GAP_BYTES = const(10_000)
+_AMPLE_BYTES = const(60_000)  # with so much free, there are always wide gaps
 _UART_BUFFER_BYTES = const(1024)  # more than arrives during one sleep at 115200 baud
 
 
@@ -76,7 +77,7 @@ class Board:
     def _keep_a_gap(self) -> None:
         """The heap fills from the bottom. Collecting before it is full keeps its top whole, for files' buffers."""
         free_bytes = self.free_bytes()
-        gc.threshold(max(free_bytes // 2, free_bytes - _GAP_BYTES))
+        gc.threshold(-1 if free_bytes > _AMPLE_BYTES else max(free_bytes // 2, free_bytes - _GAP_BYTES))
 
     def start_watchdog(self) -> None:
         self._watchdog = machine.WDT(timeout=_WATCHDOG_MS)
