@@ -7,6 +7,7 @@ from tomlkit import TOMLDocument
 from tomlkit.items import Comment, InlineTable, Item, Table, Whitespace
 
 from host_sim import output_file, site_file
+from host_sim.errors import InputError
 from host_sim.site_file import SiteFile
 
 Value = str | int | float | bool | list[int] | list[float] | list[str]
@@ -17,6 +18,19 @@ def load(path: Path) -> TOMLDocument:
     text = site_file.read_text(path)
     site_file.parse(text, str(path))  # so that a bad file is refused in the validator's words
     return tomlkit.parse(text)
+
+
+def keep_other_portals(path: Path, new: Path | None) -> None:
+    """Refuse to write one portal's site over another's: the next `flash` would put it on the wrong board."""
+    if not (new and new.is_file()):
+        return
+    site = site_file.load(path).site
+    try:
+        other = site_file.load(new).site
+    except InputError:
+        return
+    if (other["name"], site_file.place(other)) != (site["name"], site_file.place(site)):
+        raise InputError(f"{new}: is the site file of another portal, {other['name']!r}; choose another name")
 
 
 def section(document: TOMLDocument, name: str, index: int | None = None) -> Section:

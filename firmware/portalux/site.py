@@ -219,5 +219,7 @@ def _complete_outputs(site: Site) -> None:
         output["power_is_estimated"] = output["power_kw"] is None
         if output["power_is_estimated"]:
             # A road 8 m wide and one stopping distance long, at 4.5 cd/m² for each W/m².
-            area_m2 = 8 * site["portal"]["stopping_distance_m"]
+            # The interior is what the other zones leave of the tunnel, and they take about four of those.
+            stopping_m, tunnel_m = site["portal"]["stopping_distance_m"], site["portal"]["length_m"] or 0
+            area_m2 = 8 * max(stopping_m, tunnel_m - 4 * stopping_m if output["zone"] == "interior" else 0)
             output["power_kw"] = min(1000, max(0.01, round(output["full_cd_m2"] * area_m2 / 4500, 2)))

@@ -6,7 +6,7 @@ from datetime import UTC, datetime, tzinfo
 from host_sim import shipped, site_file
 from host_sim.analysis import sun_times, tunnel
 from portalux.control.zones import zones_of
-from portalux.hints import Site
+from portalux.hints import PortalSection, Site
 from portalux.site import default_k
 
 COMMON_MIN_DUTY = 0.08  # Mean Well's ELG is undefined below this
@@ -16,22 +16,24 @@ _WIDEST_ZONE_HOURS = 3.5  # western China's clocks are three hours ahead of the 
 
 
 def doubts(site: Site, zone: tzinfo = UTC) -> list[str]:
-    return [*_place(site, zone), *_k(site), *_dimming(site), *_length(site), *_watchdog(site)]
+    return [*_place(site, zone), *about_k(site["portal"]), *_dimming(site), *_length(site), *_watchdog(site)]
 
 
 def _place(site: Site, zone: tzinfo) -> Iterator[str]:
     longitude, ahead = site["location"]["longitude"], datetime(sun_times.YEAR, 1, 1, tzinfo=zone).utcoffset()
-    if ahead:
-        apart_hours = abs((ahead.total_seconds() / 3600 - longitude / 15 + 12) % 24 - 12)
-        if apart_hours > _WIDEST_ZONE_HOURS:
+    for hours, clocks, option in (
+        (ahead.total_seconds() / 3600 if ahead else None, f"the clocks of {zone}", "--timezone"),
+        (site["traffic"]["utc_offset_hours"], "the timetable's hours", "traffic.utc_offset_hours"),
+    ):
+        if hours is not None and (apart_hours := abs((hours - longitude / 15 + 12) % 24 - 12)) > _WIDEST_ZONE_HOURS:
             yield (
-                f"the clocks of {zone} are {apart_hours:.0f} hours from the sun at longitude {longitude:g}; "
-                "check --timezone, and that location.longitude is positive east"
+                f"{clocks} are {apart_hours:.0f} hours from the sun at longitude {longitude:g}; "
+                f"check {option}, and that location.longitude is positive east"
             )
 
 
-def _k(site: Site) -> Iterator[str]:
-    k, speed = site["portal"]["k"], site["portal"]["speed_kmh"]
+def about_k(portal: PortalSection) -> Iterator[str]:
+    k, speed = portal["k"], portal["speed_kmh"]
     usual = default_k(speed)
     if k < 0.99 * usual:
         yield (

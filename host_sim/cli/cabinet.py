@@ -50,7 +50,7 @@ def bench_test(
             with output_file.replacing(path) as file:
                 file.write(bench.record(walk, utc.to_text(now_s), results, is_finished))
 
-        has_begun = _ask(_WARNING.format(name=walk.wiring.site_name)).strip().lower() in ("y", "yes")
+        has_begun = _ask(_WARNING.format(name=walk.wiring.site_name)).lower().split()[:1] in (["y"], ["yes"])
         if has_begun:
             save()  # and after each check, so that no answer is lost with the cable
             try:

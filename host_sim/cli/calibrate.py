@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from host_sim import output_file, site_file
+from host_sim import output_file, site_edit, site_file
 from host_sim.analysis import calibrate as calibrating
 from host_sim.analysis import proposal
 from host_sim.cli import options
@@ -17,6 +17,7 @@ from host_sim.cli.simulate import crop
 from host_sim.errors import InputError
 from host_sim.logs import times
 from host_sim.scene_fit.draft import Draft
+from host_sim.scene_fit.fit import FEWEST_READINGS
 from host_sim.scene_fit.learn import Lesson, learn
 
 Write = Annotated[Path | None, typer.Option(metavar="NEW", help="Write the site with what was found; may be SITE.")]
@@ -40,6 +41,7 @@ def calibrate(
     """Find the sensor's factor, tilt and azimuth and the clock's error from a log; from its l20, the scene too."""
     output_file.keep_apart([site, log], [report])
     output_file.keep_apart([log, report], [write])
+    site_edit.keep_other_portals(site, write)
     described, draft = site_file.load(site).site, Draft(site)
     rows = options.read_log(log, described, timezone, column, date_order, decimal, stamps, series)
     if "lux" not in rows.columns:
@@ -57,12 +59,16 @@ def calibrate(
     # An objection means that the sun or the lux behind a fit would be wrong.
     scene = learn(rows, draft) if "l20" in rows.columns and not sensor.objections else Lesson(0)
     if too_cloudy and scene.scene_margin is None:
-        raise too_cloudy
+        if "l20" not in rows.columns:
+            raise too_cloudy
+        raise InputError(f"{too_cloudy}; or, for the scene alone, {FEWEST_READINGS} L20 readings by day") from None
 
     lines = [f"The sensor is left as typed. {too_cloudy}"] if too_cloudy else []
     lines += [*proposal.as_lines(sensor, described), *([""] if scene.lines else []), *scene.lines]
     lines += ["", *_outcome(draft.lines(), write, sensor.factor_doubt is not None)]
-    sensor.comparison.notes += filter(None, [*rows.notes, *lines])
+    if not draft.site()["model"]["scene_measured"]:
+        lines.append("The scene is still a guess: that takes readings of L20.")
+    sensor.comparison.notes += [*rows.notes, "\n".join(lines)]
     write_report(report, f"Portalux calibration: {described['name']}", sensor.comparison)
     if write:
         draft.save(write)
@@ -78,7 +84,7 @@ def calibrate(
 
 def _outcome(changes: list[str], write: Path | None, is_confirmed: bool) -> list[str]:
     if not changes:
-        verdict = "The site file fits." if is_confirmed else "This log supports no change."
+        verdict = "The sensor's settings fit." if is_confirmed else "This log supports no change."
         return [f"{verdict} It is written to {write} as it was." if write else verdict]
     title = f"Written to {write}:" if write else "Proposed for the site file, which has not been changed (use --write):"
     return [title, *(f"    {change}" for change in changes)]

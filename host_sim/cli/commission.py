@@ -9,7 +9,7 @@ import typer
 
 from host_sim import output_file, shipped, site_edit, site_file
 from host_sim.analysis import check as checking
-from host_sim.analysis import cone, template, tunnel, year
+from host_sim.analysis import cone, doubts, template, tunnel, year
 from host_sim.analysis import resize as resizing
 from host_sim.cli import options
 from host_sim.cli.calibrate import calibrate as calibrate
@@ -19,6 +19,7 @@ from host_sim.logs import sources, times
 from host_sim.report import design_sheet
 from portalux.hints import Site
 
+_FARTHEST_STATION_DEGREES = 10  # of latitude
 _MATERIALS = ", ".join(template.MATERIALS)
 _BOARDS = f"{', '.join(shipped.BOARDS)}."
 _Weather = Annotated[
@@ -134,14 +135,19 @@ def resize(
 ) -> None:
     """Size k, the design L20 and the outputs anew, after the speed or the scene has changed."""
     output_file.keep_apart([log], [write])
+    site_edit.keep_other_portals(site, write)
     document, described = site_edit.load(site), site_file.load(site).site
     k = None if k is None else options.within("--k", k, 0.005, 0.2)
     weather = _weather(log, described, timezone, column, date_order, decimal, stamps, series) if log else None
+    if weather and abs(weather.place[0] - described["location"]["latitude"]) > _FARTHEST_STATION_DEGREES:
+        raise InputError(f"{log}: is from {weather.place}, where the sun stands quite otherwise; use a nearer station")
     changes = resizing.resize(document, described, weather or year.cloudless(described), snow, k)
     if write:
         site_edit.save(document, write)
     print(*changes or ["k, design_l20 and the outputs already fit."], sep="\n")
     print(f"Wrote {write}." if write else f"Nothing was written; add --write {site}.")
+    for text in doubts.about_k(described["portal"] | {"k": k}) if k else ():
+        options.warn(text)
     if any(change.startswith("output") for change in changes):
         options.warn(
             "full_cd_m2 now describes the lamps to install; where lamps are already up, keep their true figures, "

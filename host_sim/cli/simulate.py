@@ -96,6 +96,8 @@ def simulate(
     for one in faults:
         if not one.has_applied:
             options.warn(f"--fault {one.text} never came within the run")
+        elif not (one.has_seen_daylight or timezone):
+            options.warn(f"--fault {one.text} came only in the dark; its times are UTC unless --timezone is given")
     for label, text in wording.facts(summary, rows):
         print(f"{label:<8}{text}")
     print(*wording.caveats(summary, rows), sep="\n")

@@ -10,7 +10,7 @@ from tomlkit import TOMLDocument
 from host_sim import output_file, site_edit, site_file
 from host_sim.cli import options
 from host_sim.errors import InputError
-from host_sim.survey import edit, shares, view
+from host_sim.survey import doubts, edit, shares, view
 from host_sim.survey import horizon as horizons
 from host_sim.survey import outlines as outlining
 from host_sim.survey import photo as photos
@@ -47,6 +47,7 @@ def survey(
     distance = None if distance is None else options.within("--distance", distance, 5, 1000)
     origin = azimuth_from and options.choice("--azimuth-from", azimuth_from, horizons.ORIGINS)
     before = site_file.load(site).site
+    site_edit.keep_other_portals(site, write)
     if photo and page:
         text = photos.page(before, str(site), photo, mouth_height, distance)
         with output_file.replacing(page) as file:
@@ -62,11 +63,13 @@ def survey(
         terrain = horizons.read(horizon, origin, before, options.warn)
         lines += edit.set_horizon(document, _validated(document, site), terrain)
     is_changed = not edit.is_same_scene(before, _validated(document, site))
-    stale = list(edit.forget_measurement(document, before)) if is_changed else []
+    cautions = list(edit.forget_measurement(document, before)) if is_changed else []
+    if is_changed:
+        cautions += doubts.about(before, _validated(document, site))
     if write:
         site_edit.save(document, write)
     print(*lines, sep="\n")
-    for text in stale:
+    for text in cautions:
         options.warn(text)
     if not write:
         print(f"Nothing was written; add --write {site}.")

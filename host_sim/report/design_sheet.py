@@ -93,7 +93,8 @@ def _inputs(site: Site) -> Iterator[tuple[str, str]]:
     )
     yield "Lux sensor", f"{_lies(lux)}, horizon {_horizon(lux)}, calibration {lux['calibration']:g}"
     if floor := site["traffic"]["floor"]:
-        yield "Traffic", "; ".join([f"may lower the levels to {floor:.0%}", *site["traffic"]["timetable"]])
+        periods = [f"{period} (UTC{site['traffic']['utc_offset_hours']:+g})" for period in site["traffic"]["timetable"]]
+        yield "Traffic", "; ".join([f"may lower the levels to {floor:.0%}", *periods])
 
 
 def _parts(site: Site) -> Iterator[tuple[str, ...]]:

@@ -52,7 +52,8 @@ class Page:
         self._parts.append(f"<h2>{escape(text)}</h2>")
 
     def note(self, text: str) -> None:
-        self._parts.append(f'<p class="note">{escape(text)}</p>')
+        """One of several lines keeps its columns."""
+        self._parts.append(f"<pre>{escape(text)}</pre>" if "\n" in text else f'<p class="note">{escape(text)}</p>')
 
     def items(self, texts: Iterable[str], is_warning: bool = False) -> None:
         items = "".join(f"<li>{_CODE.sub(_as_code, escape(text))}</li>" for text in texts)

@@ -6,7 +6,7 @@ from math import exp, floor
 
 from host_sim.errors import InputError
 from host_sim.logs.log import Log
-from host_sim.scene_fit import fit, lux_alone, margin, sightings
+from host_sim.scene_fit import fit, lux_alone, margin, meter_faults, sightings
 from host_sim.scene_fit.draft import Draft
 from host_sim.scene_fit.fit import SceneFit
 from portalux.hints import Site
@@ -40,6 +40,7 @@ def learn(log: Log, draft: Draft) -> Lesson:
     draft.put("model", "haze_visibility_km", site["model"]["haze_visibility_km"] or HAZE_VISIBILITY_KM)
     draft.put("model", "scene_margin", 1)
     points = lux_alone.run(log, draft.site())
+    meter_faults.refuse_a_failing_meter(log, points, any(one.snow for one in seen))
     allowed = margin.find(site, found, points)
     value = max(allowed.value, _MARGIN_FROM_SNOW) if found.is_from_snow else allowed.value
     draft.put("model", "scene_margin", value)
@@ -52,6 +53,7 @@ def learn(log: Log, draft: Draft) -> Lesson:
         f"Margin     {value:.2f}: this log needs {allowed.unexplained:.2f}, times {allowed.unseen:.2f} for the unseen;"
         f" it saw {allowed.seen_share:.0%} of a year's suns and skies",
         *_cautions(draft.original, site, found, allowed, value),
+        *meter_faults.strays(log, points),
     ]
     return Lesson(count, site["model"]["scene_scale"] * found.scale, value, lines)
 

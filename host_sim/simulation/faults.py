@@ -7,6 +7,7 @@ from datetime import UTC, datetime, tzinfo
 
 from host_sim.errors import InputError
 from host_sim.logs.times import moment
+from portalux.control.outlook import DAYLIGHT_LUX
 from portalux.hints import Site
 from portalux.reading import NO_READING, SATURATED, Reading
 
@@ -64,6 +65,7 @@ class Fault:
 
     def __init__(self, text: str, zone: tzinfo | None = None) -> None:
         self.text, self.has_applied = text, False
+        self.has_seen_daylight = False
         kind, _, span = text.partition("@")
         if kind not in KINDS:
             raise InputError(f"--fault {text}: no such fault; use one of {', '.join(KINDS)}")
@@ -100,5 +102,6 @@ class Fault:
             self._first = None
             return
         self.has_applied = True
+        self.has_seen_daylight |= (inputs.lux.value or 0) > DAYLIGHT_LUX
         self._first = self._first or replace(inputs)
         setattr(inputs, self.acts_on, self._replacement(inputs, self._first))

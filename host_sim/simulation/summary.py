@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 from datetime import tzinfo
+from math import inf
 
 from host_sim.simulation import local_time
 from host_sim.simulation.savings import InsideSaving, MarginCost
@@ -65,6 +66,7 @@ class Summary:
         self.powers_kw: list[float] = [output["power_kw"] for output in site["output"]]
         self.ahead_s = utc.zone_ahead_s(site["location"]["longitude"])
         self.rows = self.alarmed_rows = self.first_s = self.last_s = 0
+        self.short_s = 0  # at full output, and short of the need
         self.hours: defaultdict[int, Energy] = defaultdict(Energy)
         self.mode_seconds: defaultdict[str, int] = defaultdict(int)
         self.cloud_seconds: defaultdict[int | None, int] = defaultdict(int)
@@ -75,6 +77,7 @@ class Summary:
             for one in zones_of(site)
             if one.share
         ]
+        self._full_l20 = min((one.capacity_cd_m2 / k for k, one, _ in self._staged), default=inf)
 
     def add(self, moment_s: int, holds_s: int, status: Status) -> None:
         self.first_s, self.last_s = self.first_s or moment_s, moment_s
@@ -103,6 +106,8 @@ class Summary:
         self.mode_seconds[status.mode] += holds_s
         self.cloud_seconds[status.cloud] += holds_s
         self.l20_seconds[int(status.l20 / L20_BIN_CD_M2)] += holds_s
+        if status.held_l20 > self._full_l20:
+            self.short_s += holds_s
         if self.margin_cost:
             self.margin_cost.add(holds_s, status)
         if self.inside_saving:

@@ -73,7 +73,7 @@ def facts(summary: Summary, log: Log) -> list[tuple[str, str]]:
         ("Log", log.source),
         ("Covers", f"{duration(total.seconds)} in {summary.rows:,} rows, {span}"),
         ("Energy", f"{amount(ours)} kWh"),
-        ("", f"{saving(ours, staged)} than four-stage switching ({amount(staged)} kWh)"),
+        ("", f"{saving(ours, staged)} than four-stage switching ({amount(staged)} kWh) by a meter, with no margin"),
         ("", f"{saving(ours, full)} than full output day and night ({amount(full)} kWh)"),
     ]
     design = f"design_l20 is {summary.site['portal']['design_l20']:,.0f}"
@@ -82,6 +82,8 @@ def facts(summary: Summary, log: Log) -> list[tuple[str, str]]:
         rows.append(("L20", f"{summary.design_level():,} cd/m² is reached for {DESIGN_HOURS} hours a year; {design}"))
     else:
         rows.append(("L20", f"up to {summary.duration_curve()[0][1]:,} cd/m²; {design}"))
+    if summary.short_s:
+        rows.append(("", f"with its margins it asks for more than the lamps can give for {duration(summary.short_s)}"))
     rows += [*_scene(summary, total.seconds, ours), *_inside(summary, total.seconds, ours), *_traffic(summary)]
     if told_s := summary.cloud_seconds[0] + summary.cloud_seconds[1]:
         rows.append(("Cloud", f"hides the sun {summary.cloud_seconds[1] / told_s:.0%} of the time that it can be told"))

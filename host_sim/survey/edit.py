@@ -88,7 +88,7 @@ def set_horizon(document: TOMLDocument, site: Site, horizon: Horizon) -> Iterato
     highest, sensor = max(horizon.points, key=lambda point: point[1]), site_edit.section(document, "lux")
     remark, own = f"{_BORROWED} {horizon.source}", _comment(sensor, "horizon")
     site_edit.put(sensor, "horizon", horizon.steps(max), "" if own and not own.startswith(_BORROWED) else remark)
-    given, lower = ["the sensor"], horizon.steps(min)
+    given, lower = ["the sensor"], horizon.open_in_gaps().steps(min)
     for index, surface in enumerate(site["surface"]):
         section = site_edit.section(document, "surface", index)
         if not surface["horizon"] or _comment(section, "horizon").startswith(_BORROWED):

@@ -3,7 +3,7 @@
 import re
 from bisect import bisect_right
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from math import cos, hypot, radians
 from pathlib import Path
@@ -44,6 +44,15 @@ class Horizon:
             heights.append(int(height) if height.is_integer() else height)
         return heights
 
+    def open_in_gaps(self) -> "Horizon":
+        """With no terrain where the file says nothing."""
+        edges = [edge for before, after in self.gaps() for edge in (before + 1, after - 1)]
+        return replace(self, points=sorted([*self.points, *((edge % 360, 0.0) for edge in edges)]))
+
+    def gaps(self) -> list[Pair]:
+        azimuths = [azimuth for azimuth, _ in self.ring()[1:]]
+        return [(before, after) for before, after in pairwise(azimuths) if after - before > _WIDEST_GAP_DEGREES]
+
     def _lies_on(self, step: float) -> bool:
         return all(abs(at / step - round(at / step)) < 0.001 for at, _ in self.points)
 
@@ -75,9 +84,11 @@ def read(path: Path, azimuth_from: str | None, site: Site, warn: Warn) -> Horizo
         azimuth = (azimuth + (180 if origin == "south" else 0)) % 360
         heights[azimuth] = max(height, heights.get(azimuth, -90))
     horizon = Horizon(path.name, origin, sorted(heights.items()))
-    for (before, _), (after, _) in pairwise(horizon.ring()[1:]):
-        if after - before > _WIDEST_GAP_DEGREES:
-            warn(f"{path}: has no point from {before:g}° to {after % 360:g}° from north; a straight line joins them")
+    for before, after in horizon.gaps():
+        warn(
+            f"{path}: has no point from {before:g}° to {after % 360:g}° from north; there a straight line shades the "
+            "sensor, and nothing the surfaces"
+        )
     if len(place) == 2:
         _compare_places(path, place, site, warn)
     return horizon

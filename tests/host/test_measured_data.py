@@ -100,10 +100,9 @@ def test_lyngbys_irradiance(portalux, data):
 
 def test_slope_models_at_golden(portalux, data):
     write_site(location={"latitude": 39.742, "longitude": -105.18})
-    lines = portalux("compare", "site.toml", "--log", data / "irradiance/golden-planes-2014-07.csv").out.splitlines()[
-        2:
-    ]
-    planes = {line.split()[0]: [float(word) for word in line.split()[3:]] for line in lines}
+    said = portalux("compare", "site.toml", "--log", data / "irradiance/golden-planes-2014-07.csv").out
+    rows = [line.split() for line in said.splitlines() if line.startswith(("liu-jordan", "perez", "cie-"))]
+    planes = {row[0]: [float(word) for word in row[3:]] for row in rows}
     assert planes["liu-jordan"] == pytest.approx([5.6, 29.3, 16.1, 14.3, 20.1], abs=0.3)  # pvlib's isotropic model
     assert all(sum(planes[name]) < 0.7 * sum(planes["liu-jordan"]) for name in ("perez", "cie-network", "cie-patches"))
 

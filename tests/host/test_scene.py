@@ -214,3 +214,31 @@ def test_the_parts_add_up_to_the_firmwares_estimate(portalux):
     estimates = {point.utc_s: point.estimated for point in lux_alone.run(log, site)}
     assert [solver.dot(typed, row) for row in rows] == pytest.approx([estimates[one.utc_s] for one in seen], rel=0.005)
     assert fit.scale(log, site)[1] == len(seen) > 100
+
+
+@pytest.mark.parametrize(
+    ("spoil", "words"),
+    [(lambda l20: l20 * np.linspace(1, 0.45, len(l20)), "got dirty"), (lambda l20: l20.clip(0, 1500), "saturates")],
+)
+def test_a_failing_borrowed_meter_is_not_fitted(portalux, spoil, words):
+    before, rows = Path(describe()).read_text(), portal()
+    outcome = portalux(
+        "calibrate", "site.toml", "--log", saved(rows.assign(l20=spoil(rows.l20))), "--write", "site.toml"
+    )
+    assert outcome.refused(words) and Path("site.toml").read_text() == before
+
+
+def test_a_mistyped_reading_by_hand_is_named(portalux):
+    describe()
+    rows = by_hand(portal()).copy()
+    rows.iloc[[1, 5], 1] *= [0.001, 10]
+    words = written(portalux, rows)[1]
+    assert "2027-06-10T08:00Z is left out" in words and "2027-06-10T12:00Z is far from the fit" in words
+
+
+def test_no_command_writes_over_another_portals_site(portalux):
+    other = Path(describe()).read_text().replace("latitude = 46", "latitude = 47")
+    Path("other.toml").write_text(other), Path("h.txt").write_text("0 1\n90 1\n180 1\n270 1\n")
+    for command in (["calibrate", "--log", saved(portal())], ["resize"], ["survey", "--horizon", "h.txt"]):
+        assert portalux(command[0], "site.toml", *command[1:], "--write", "other.toml").refused("another portal")
+    assert Path("other.toml").read_text() == other

@@ -151,7 +151,8 @@ def test_a_gap_between_outlines_makes_no_sky_and_no_warning(survey):
     photograph(
         {"wall": box(-60, 0, 60, 9.9), "rock": box(-60, 10, 60, 60), "road": SCENE["road"], "mouth": SCENE["mouth"]}
     )
-    assert survey().err == "" and shares()["sky"] == 0 and sum(shares().values()) == pytest.approx(1 - MOUTH, abs=0.002)
+    assert [line for line in survey().err.splitlines() if "light that they did" not in line] == []  # its sky has gone
+    assert shares()["sky"] == 0 and sum(shares().values()) == pytest.approx(1 - MOUTH, abs=0.002)
 
 
 def test_later_shapes_cover_earlier_ones(survey):
@@ -313,3 +314,17 @@ def test_a_second_horizon_replaces_the_first_and_a_far_one_is_doubted(survey):
     Path("h.json").write_text(PVGIS_JSON.replace("46.0", "46.1"))
     assert "11.1 km from the site" in survey("--horizon", "h.json").err
     assert plane_of(loaded()["surface"][0]).horizon_at(90) == 20.5 and "h.txt" not in Path("site.toml").read_text()
+
+
+def test_a_survey_that_dims_the_lamps_or_contradicts_the_site_says_so(portalux):
+    Path("site.toml").write_text(SITE), Path("h.txt").write_text("0 60\n90 60\n180 60\n270 60\n")
+    said = portalux("survey", "site.toml", "--horizon", "h.txt", "--azimuth-from", "north").err
+    assert "of the light that they did" in said and "60° high, yet the driver sees sky" in said
+
+
+def test_surfaces_get_no_terrain_where_a_horizon_file_is_silent(portalux):
+    Path("site.toml").write_text(SITE), Path("h.txt").write_text("60 25\n90 25\n120 25\n")
+    portalux("survey", "site.toml", "--horizon", "h.txt", "--azimuth-from", "north", "--write", "site.toml")
+    site = site_file.load(Path("site.toml")).site
+    road, sensor = plane_of(site["surface"][0]), plane_of(site["lux"])
+    assert (road.horizon_at(90), road.horizon_at(200), sensor.horizon_at(200)) == (25, 0, 25)

@@ -29,12 +29,12 @@ def bring_files():
     Path("pvgis.json").write_text(json.dumps({"outputs": {"horizon_profile": profile}}))
 
 
-def pull_a_journal(portalux):
+def pull_a_journal(portalux, folder):
     """Two simulated days, with a meter that finds the portal a fifth brighter."""
     portalux("simulate", "east.toml", "--from", "2027-06-01", "--to", "2027-06-02", "--csv", "days.csv")
     rows = [f"{row['time']},{row['lux']},{1.2 * float(row['l20'])}\n" for row in read_csv("days.csv")[::10]]
-    Path("pulled").mkdir()
-    Path("pulled/journal.csv").write_text("time,lux,l20\n" + "".join(rows))
+    Path(folder).mkdir()  # as `pull` does, it refuses one that is there
+    Path(folder, "journal.csv").write_text("time,lux,l20\n" + "".join(rows))
 
 
 @pytest.mark.usefixtures("coarse_year")
@@ -46,8 +46,8 @@ def test_the_steps_work_as_written(portalux, place):
         text = text.replace("--lat -33.87 --lon 151.21", place_words).replace("--timezone Australia/Sydney", zone_words)
     bring_files()
     for command in map(shlex.split, re.findall(r"^portalux (.*)", text, re.M)):
-        if command[0] == "pull" and not Path("pulled").exists():
-            pull_a_journal(portalux)
+        if command[0] == "pull":
+            pull_a_journal(portalux, [*command, "pulled"][1])
         extra = ["--help"] if command[0] in NEEDS_A_BOARD else ["--csv", "fault.csv"] if "--fault" in command else []
         outcome = portalux(*command, *extra)
         assert outcome.code == 0, (command, outcome.err)

@@ -113,7 +113,8 @@ class Commands:
             raise UsageError(str(error)) from None
         self._record("override %d %% for %d min" % (percent, minutes))
         yield from self._next_step()
-        yield "ok: %d %% for %d minutes; the light takes some minutes to fall" % (percent, minutes)
+        held = "ok: %d %% for %d minutes; the light takes some minutes to fall" % (percent, minutes)
+        yield held if minutes else "ok: automatic"
 
     def _auto(self, words: list[str]) -> Lines:
         assert self._device.controller
@@ -138,6 +139,8 @@ class Commands:
         assert device.chips
         fitted = ["lux", "meter"] if device.chips.meter else ["lux"]
         parts = fitted + ["lamps"] if device.chips.inside else fitted
+        if words in (["meter"], ["lamps"]) and words[0] not in parts:
+            raise UsageError("this site has no " + ("meter" if words[0] == "meter" else "inside sensor"))
         if words[1:] or (words and words[0] not in parts):
             raise UsageError("use cleaned " + ", or cleaned ".join(parts))
         for part in words or fitted:
@@ -148,7 +151,9 @@ class Commands:
     def _reading(self, words: list[str]) -> Lines:
         device = self._device
         assert device.chips
-        if len(words) != 1 or not words[0].replace(".", "", 1).isdigit() or not 0 < float(words[0]) <= _HIGHEST_L20:
+        # 3.200 is more likely three thousand than three.
+        is_number = len(words) == 1 and words[0].replace(".", "", 1).isdigit() and words[0][-4:-3] != "."
+        if not (is_number and 0 < float(words[0]) <= _HIGHEST_L20):
             raise UsageError("give the luminance in cd/m2, as in: reading 3200")
         lux = device.chips.lux
         if device.storage.utc_s is None or lux.status != GOOD or lux.value is None:
