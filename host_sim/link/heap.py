@@ -10,7 +10,7 @@ from portalux.hints import Site
 FREE_BYTES = {"pico": 200_000, "pico2": 200_000, "esp32": 160_000, "esp32-s3": 160_000}
 SPARE_BYTES = 20_000
 # Bytes of heap for each of `sizes`.
-_COEFFICIENTS = (5462, 1.323, 371.297, 689.965, 1.055)
+_COEFFICIENTS = (5585, 1.319, 364.272, 700.708, 1.057)
 _ENTRIES = ("portalux.device.board", "portalux.device.start")
 # Freed after the start. What they leave behind is in the fixed part.
 _START_ONLY = {
