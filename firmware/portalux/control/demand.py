@@ -83,7 +83,7 @@ class Demand:
             darkest_lux = outlook.darkest_lux
             if outlook.sun.elevation < _LOW_NOON_DEGREES and self._is_noon(outlook):
                 share_lux = _UNCOVERED_SHARE * max(outlook.cloudless_lux, outlook.yardstick_lux)
-                enough_lux = self.twilights.night_lux() + max(share_lux, _LEAST_PROOF)
+                enough_lux = self.twilights.night_lux + max(share_lux, _LEAST_PROOF)
         elif outlook and outlook.sun.elevation > clock.sun_is_up_above():
             darkest_lux = _ROUGH_CLOCK_SHARE * outlook.darkest_lux
         sensor.update(lux, elapsed_s, darkest_lux / self._calibration, enough_lux / self._calibration)

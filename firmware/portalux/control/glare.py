@@ -37,5 +37,8 @@ class Glare:
             shines = False
         else:
             shines = hidden is None or hidden < _SUN_SURELY_HIDDEN
-        self._held_s = _HOLD_S if shines else max(0, self._held_s - elapsed_s)
+        if shines:
+            self._held_s = _HOLD_S
+        elif self._held_s > 0:
+            self._held_s -= elapsed_s
         return self._held_s > 0

@@ -23,6 +23,8 @@ _GLANCE_S = const(180)  # the least that can raise the light; about as long as t
 _LONGEST_SAMPLE_S = const(300)  # one reading is never "for long"
 _SQUARELY_LIT = const(0.25)  # cosine of incidence
 _ABOVE_SHADOWS_DEGREES = const(25.0)
+_CLEARANCE_DEGREES = const(12.0)
+_CLOUDY_CLEARANCE_DEGREES = const(4.0)  # nearer the ridge, its shade can pass for cloud
 _ROUGH = const(1.8)  # how far out the estimate can be when the sun may be shining, and is low or misses the sensor
 # Times a clean meter's usual ratio. Above these it is snow or fog, and says nothing about dirt.
 _JUST_BARE = const(1.12)
@@ -51,7 +53,7 @@ class Meter:
     def __init__(self, scene_is_measured: bool) -> None:
         self.health = SensorHealth(_ALARMS, _HIGHEST_L20, _DAYLIGHT_L20)
         self.loss = MeterLoss()
-        self.gain = 1.0
+        self.gain = self._snow_gain = 1.0
         self.doubt = 0  # the alarm that stands, or would but for probation
         self._ask_below = _ASK_BELOW if scene_is_measured else _ASK_BELOW_GUESS
         self._probation_blocks = self._snow_blocks = self._agreeing_blocks = 0
@@ -117,7 +119,7 @@ class Meter:
         if estimate_rules_too or self.is_out():
             status.l20, status.safe_l20 = max(status.l20, measured), max(status.safe_l20, _MARGIN * measured)
         else:
-            floor = status.l20 if self._is_suspect else 0.0
+            floor = status.l20 / (1.0 if self.showed_snow() else self._snow_gain) if self._is_suspect else 0.0
             status.mode, status.l20, status.safe_l20 = "meter", measured, max(floor, _MARGIN * measured)
 
     def compare(
@@ -132,8 +134,13 @@ class Meter:
             return
         elapsed_s = min(elapsed_s, _LONGEST_SAMPLE_S)
         ratio = log(max(measured, 1.0) / bare_l20)
-        sureness = min(1.0, outlook.sensor_incidence / _SQUARELY_LIT, outlook.sun.elevation / _ABOVE_SHADOWS_DEGREES)
-        rough = 0.0 if is_cloudy else log(_ROUGH) * (1.0 - max(0.0, sureness))
+        # The portal lies lower than the sensor, and stays in the terrain's shadow for longer.
+        sureness = min(1.0, outlook.sensor_clearance / (_CLOUDY_CLEARANCE_DEGREES if is_cloudy else _CLEARANCE_DEGREES))
+        if not is_cloudy:
+            by_height = outlook.sun.elevation / _ABOVE_SHADOWS_DEGREES
+            sureness = min(sureness, by_height, outlook.sensor_incidence / _SQUARELY_LIT)
+        rough = log(_ROUGH) * (1.0 - max(0.0, sureness))
+        self._snow_gain = snow_gain
         self._block_s += elapsed_s
         self._least_sum += elapsed_s * (ratio - rough)
         self._most_sum += elapsed_s * (ratio + rough + log(window_gain))
@@ -144,15 +151,15 @@ class Meter:
             least, most = exp(self._least_sum / self._block_s), exp(self._most_sum / self._block_s)
             self._is_suspect = self.loss.is_sudden(sqrt(least * most))
             if self._block_s >= _BLOCK_S or self.loss.is_far_below(most):
-                self._learn(least, most, snow_gain, is_cloudy)
+                self._learn(least, most, is_cloudy)
                 self._new_block()
 
     def _new_block(self) -> None:
         self._least_sum = self._most_sum = self._excess_sum = 0.0
         self._block_s = 0
 
-    def _learn(self, least: float, most: float, snow_gain: float, is_cloudy: bool) -> None:
-        loss = self.loss
+    def _learn(self, least: float, most: float, is_cloudy: bool) -> None:
+        loss, snow_gain = self.loss, self._snow_gain
         self._is_impossible = self._excess_sum > 0.0
         if least * self.gain > _SNOW:
             self._snow_blocks = min(self._snow_blocks + 1, 2 * _SNOW_BLOCKS)

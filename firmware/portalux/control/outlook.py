@@ -44,6 +44,7 @@ class Outlook:
         self.ceiling_lux = DAYLIGHT_LUX if self.is_night else 1e9  # more cannot be daylight at this time
         self.brightest_l20 = 0.0
         self.sensor_incidence = 0.0  # 0 where the sun does not reach the sensor
+        self.sensor_clearance = 0.0  # degrees by which the sun stands above the sensor's terrain
         self.sun_in_cone = False
         self.roughness = roughness
         self._deviations = 1.0
@@ -67,6 +68,7 @@ class Outlook:
             from_sun = scene.l20_from_sun(sun, snow) * beam
             incidence, clearance = sensor.incidence(sun), sensor.clearance(sun)
             self.sensor_incidence = incidence if clearance > 0.0 else 0.0
+            self.sensor_clearance = clearance
             incidence *= beam
         else:
             at_sunset = clear_sky.yardstick_lux(sun_at(0.0, sun.azimuth, sun.day_of_year))
@@ -108,9 +110,12 @@ class Outlook:
         daylight, diffuse, sunless = self.yardstick_lux * level, 1.0 - direct, kind < SUNLESS_COUNT
         sky_ahead = ahead and diffuse * ahead / scene.sky_or_haze_share
         visible = scene.sky_share * sky_ahead
-        l20 = direct * l20_from_sun + diffuse * l20_from_sky + scene.covers[self.snow].l20_from_terrain + visible
-        allowance = max(_VISIBLE_SKY_MARGIN * visible, scene.haze_share * (sky_ahead - l20))
-        shaded = diffuse * lux_from_sky + scene.sensor_from_terrain(self.snow)
+        cover = scene.covers[self.snow]
+        l20 = direct * l20_from_sun + diffuse * l20_from_sky + cover.l20_from_terrain + visible
+        allowance = _VISIBLE_SKY_MARGIN * visible
+        if scene.haze_share:
+            allowance = max(allowance, scene.haze_share * (sky_ahead - l20))
+        shaded = diffuse * lux_from_sky + cover.sensor_from_terrain
         if kind < _FIRST_STRONG_SUN:
             lux_from_sun = lux_from_sun[-1:]  # shade changes these little, and every case costs time each second
         for gain in lux_from_sun:
@@ -123,7 +128,9 @@ class Outlook:
             centre = int(STEPS_PER_E_FOLD * log(daylight * lux))
             self._cases.append((centre, width, height, l20 / lux, allowance / lux, sunless))
         self.cloudless_lux = daylight * lux  # the last kind is the clearest
-        self.brightest_l20 = max(self.brightest_l20, l20 * daylight * (1.0 + _BRIGHTEST_SPREADS * spread))
+        brightest_l20 = l20 * daylight * (1.0 + _BRIGHTEST_SPREADS * spread)
+        if brightest_l20 > self.brightest_l20:
+            self.brightest_l20 = brightest_l20
         if not kind and self.sun.elevation > 0.5:
             self.darkest_lux = _DARKEST_SHARE * self.yardstick_lux * shaded * min(1.0, self.sun.elevation / 5.0)
 

@@ -35,6 +35,7 @@ class Cover:
         # Both for each lux of horizontal daylight: what a plane that saw only terrain would get, and L20.
         self.lux_from_terrain = max(0.1, snow_reflectance)
         self.l20_from_terrain = 0.0
+        self.sensor_from_terrain = 0.0  # the sensor's share of the first
         self.l20_from_even_sky = 0.0  # for each lux of skylight, by way of the surfaces
 
     def add_terrain(self, sky_views: list[float]) -> None:
@@ -87,10 +88,12 @@ class Scene:
                 yield
         for cover in self.covers:
             cover.add_terrain(sky_views)
+            # Never nothing, even at the foot of a shaft.
+            cover.sensor_from_terrain = max(0.001, (1.0 - self.sensor_sky_view) * cover.lux_from_terrain)
 
     def sensor_from_terrain(self, snow: bool) -> float:
-        """Lux on the sensor for each lux of horizontal daylight. Never nothing, even at the foot of a shaft."""
-        return max(0.001, (1.0 - self.sensor_sky_view) * self.covers[snow].lux_from_terrain)
+        """Lux on the sensor for each lux of horizontal daylight."""
+        return self.covers[snow].sensor_from_terrain
 
     def l20_from_sun(self, sun: Sun, snow: bool) -> float:
         """L20 for each lux of direct sunlight, measured facing the sun."""

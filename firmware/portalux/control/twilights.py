@@ -40,7 +40,8 @@ class Twilights:
         self._dawn_was_bright = False
         self.is_wrong = False
         self.ahead_s = self.short_s = 0  # the clock against the sun; the day's length against the site's
-        self._night_lux = self._last_night_lux = _BRIGHTEST_NIGHT_LUX
+        # The least light of today, and of the last day or two, which is the street lamps'.
+        self._least_lux = self.night_lux = _BRIGHTEST_NIGHT_LUX
         self._night_age_s = 0
         self.interrupt()
 
@@ -72,13 +73,17 @@ class Twilights:
 
     def sample(self, utc_s: int, lux: float, elapsed_s: int) -> None:
         """About once a minute."""
-        night_lux = self._track_night(lux, elapsed_s)
-        level = _LEVEL_LUX + _ABOVE_LAMPS * night_lux
+        self._night_age_s += elapsed_s
+        if self._night_age_s >= _DAY_S:
+            self._night_age_s, self.night_lux, self._least_lux = 0, self._least_lux, _BRIGHTEST_NIGHT_LUX
+        if lux < self._least_lux:
+            self._least_lux, self.night_lux = lux, min(self.night_lux, lux)
+        level = _LEVEL_LUX + _ABOVE_LAMPS * self.night_lux
         is_day, last_lux, self._last_lux = lux > level, self._last_lux, lux
         if self._is_day is None or elapsed_s > _LONGEST_STEP_S:
             self._is_day, self._turning_s = is_day, 0
         elif is_day == self._is_day:
-            self._turning_s = max(0, self._turning_s - elapsed_s)
+            self._turning_s = self._turning_s and max(0, self._turning_s - elapsed_s)
         else:
             if not self._turning_s:
                 # Twilight comes gradually. A lamp or a cover jumps past the level.
@@ -91,21 +96,10 @@ class Twilights:
             if self._turning_s >= _SETTLED_S:
                 self._is_day, self._turning_s = is_day, 0
                 if self._crossing:
-                    self._record(self._crossing, night_lux, lux > _TRUE_DAYLIGHT * level)
+                    self._record(self._crossing, lux > _TRUE_DAYLIGHT * level)
 
-    def _track_night(self, lux: float, elapsed_s: int) -> float:
-        """The least light of the last day or two, which is the street lamps'."""
-        self._night_age_s += elapsed_s
-        if self._night_age_s >= _DAY_S:
-            self._night_age_s, self._last_night_lux, self._night_lux = 0, self._night_lux, _BRIGHTEST_NIGHT_LUX
-        self._night_lux = min(self._night_lux, lux)
-        return self.night_lux()
-
-    def night_lux(self) -> float:
-        return min(self._night_lux, self._last_night_lux)
-
-    def _record(self, crossing: list[int], night_lux: float, is_bright: bool) -> None:
-        crossing[1] = int(max(_LEVEL_LUX, crossing[1] - night_lux))
+    def _record(self, crossing: list[int], is_bright: bool) -> None:
+        crossing[1] = int(max(_LEVEL_LUX, crossing[1] - self.night_lux))
         if self._is_day:
             self._dawns, self._dawn_was_bright = self._dawns[-1:] + [crossing], is_bright
         else:
