@@ -12,9 +12,9 @@ demo: .venv/.product
 test: lint image
 	$(BIN)/pytest --numprocesses auto
 
-# Everything but the emulator, which takes most of the time.
+# Everything but the emulator and the other slow tests.
 quick: lint
-	$(BIN)/pytest --numprocesses auto -m "not emulator"
+	$(BIN)/pytest --numprocesses auto -m "not emulator and not slow"
 
 lint: .venv/.test
 	$(BIN)/ruff check .

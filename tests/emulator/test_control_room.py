@@ -48,7 +48,7 @@ def test_pymodbus_reads_the_exported_map_and_writes_what_it_may():
     assert (speed, time) == (60, pytest.approx(pico.world.utc_s + pico.cabinet.clock.offset_s, abs=2))
     assert lux > 0 and needed > 0
     journal = "\n".join(pico.command("journal"))
-    assert all(text in journal for text in ("modbus time set 2026-06-21T11:10:00Z", "cleaned lux", "speed 60"))
+    assert all(text in journal for text in ("modbus time set 2026-06-21T11:10:00Z", "wrote 1 60", "speed 60"))
     assert pico.command("reading 812.5")[0].startswith("ok: 812.5 cd/m2")
     table = pull.convert(pull.stored_files(pico.command("journal dump")), pytest.fail)["journal.csv"]
     assert ",812.5," in table and "board_inside_lux" in table
