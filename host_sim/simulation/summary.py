@@ -1,5 +1,6 @@
 """Adds up a run. Its memory grows with the hours covered, not with the rows."""
 
+from bisect import bisect_left
 from collections import defaultdict
 from dataclasses import dataclass, field
 from datetime import tzinfo
@@ -92,7 +93,7 @@ class Summary:
         for k, zone, zone_kw in self._staged:
             needed = k * status.l20
             if needed > zone.day_cd_m2 and not status.alarms & _GENERATOR:
-                stage = next((stage for stage in STAGES if stage * zone.capacity_cd_m2 >= needed), 1.0)
+                stage = STAGES[bisect_left(STAGES, needed / zone.capacity_cd_m2, hi=len(STAGES) - 1)]
                 staged_kw += (1.0 if status.glare or status.mode == "emergency" else stage) * zone_kw
                 for index in zone.indices:
                     staged_kw -= duties[index] * powers[index]
