@@ -5,10 +5,12 @@ import hashlib
 import os
 import platform
 import subprocess
+from collections.abc import Callable, MutableSequence
 from functools import cache
 from math import ceil
 from pathlib import Path
-from typing import Any
+
+from rp2040py.simulator import Simulator
 
 from host_sim.emulator.image import cached_path
 
@@ -43,14 +45,15 @@ def fast_core() -> ctypes.PyDLL | None:
         return None
 
 
-def _address(memory: Any) -> int:
-    return ctypes.addressof(ctypes.c_char.from_buffer(memory))
+def _address(memory: MutableSequence[int]) -> int:
+    """rp2040py's memories are arrays, whatever their annotation says."""
+    return ctypes.addressof(ctypes.c_char.from_buffer(memory))  # type: ignore[arg-type]
 
 
 class Processor:
     """With `fast` off, or no compiler, rp2040py does everything: the same result, some fifty times slower."""
 
-    def __init__(self, simulator: Any, fast: bool = True) -> None:
+    def __init__(self, simulator: Simulator, fast: bool = True) -> None:
         self._simulator, mcu = simulator, simulator.rp2040
         self._library = fast_core() if fast else None
         self._shared = _Core(*map(_address, (mcu.core.registers, mcu.bootrom, mcu.flash, mcu.sram)))
@@ -64,7 +67,7 @@ class Processor:
         while not simulator.stopped:
             simulator._execute_batch()
 
-    def _run_fast(self, run_ordinary: Any) -> None:
+    def _run_fast(self, run_ordinary: Callable[[object, int], int]) -> None:
         simulator, shared, reference = self._simulator, self._shared, ctypes.byref(self._shared)
         core, clock = simulator.rp2040.core, simulator.clock
         while not simulator.stopped:

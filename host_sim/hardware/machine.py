@@ -104,15 +104,20 @@ class I2c:
 class Uart:
     """What it sends reaches the line only if the transmitter is enabled from first byte to last."""
 
-    def __init__(self, port: Port, unit: int, baudrate: int, rxbuf: int = 256, **others: Any) -> None:
+    def __init__(
+        self,
+        port: Port,
+        unit: int,
+        baudrate: int,
+        rxbuf: int = 256,
+        tx: Pin | None = None,
+        rx: Pin | None = None,
+        **_: object,
+    ) -> None:
         step = port.processor.uart_pin_step
-        for name, place in (("tx", 0), ("rx", 1)):
-            if (
-                step
-                and name in others
-                and (others[name].number % step, others[name].number + 4 >> 3 & 1) != (place, unit)
-            ):
-                raise ValueError(f"bad {name.upper()} pin")
+        for place, pin in enumerate((tx, rx)):
+            if step and pin and (pin.number % step, pin.number + 4 >> 3 & 1) != (place, unit):
+                raise ValueError(f"bad {('TX', 'RX')[place]} pin")
         self._port, self._baud, self._capacity = port, baudrate, rxbuf
         self._sending, self._done_ms = b"", 0.0
 

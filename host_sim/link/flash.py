@@ -4,6 +4,7 @@ import json
 import re
 import time
 from collections.abc import Callable
+from typing import cast
 
 from host_sim.errors import InputError
 from host_sim.link import build, micropython
@@ -59,7 +60,7 @@ def _checked_repl(port: Port, board: str, say: Say) -> Repl:
     if not answer:
         raise InputError(f"{port.name}: nothing answers; is it the right port, and is MicroPython installed?")
     repl = Repl(port)
-    platform, version, mpy, machine = repl.value(_IDENTITY)
+    platform, version, mpy, machine = cast(tuple[str, tuple[int, ...], int, str], repl.value(_IDENTITY))
     say(f"Found {machine or platform}, {micropython.shown(version)}")
     try:
         check_micropython(board, platform, version, mpy, machine)

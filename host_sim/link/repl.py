@@ -3,7 +3,6 @@
 import ast
 import time
 from binascii import b2a_base64, crc32
-from typing import Any
 
 from mpremote.transport import TransportError
 
@@ -56,7 +55,7 @@ class Repl:
     def run(self, code: str) -> str:
         return self._checked(*self._transport.exec_raw(code, timeout=self._port.patience_s))
 
-    def value(self, expression: str) -> Any:
+    def value(self, expression: str) -> object:
         return ast.literal_eval(self.run(f"print(repr({expression}))").strip())
 
     def prepare_to_write(self) -> None:

@@ -1,8 +1,9 @@
 """The loop: one short piece of work a turn, and a control step each second."""
 
-from portalux.control.status import Status, alarm_bit, alarm_names
-from portalux.device import minutes, records
+from portalux.control.status import Status, alarm_bit
+from portalux.device import records
 from portalux.device.bench import Bench
+from portalux.device.chronicle import Chronicle
 from portalux.device.commands import Commands
 from portalux.device.console import Console
 from portalux.device.events import time_text
@@ -23,7 +24,6 @@ from portalux.hints import (
     Ticks,
     const,
 )
-from portalux.reading import SATURATED
 
 _IDLE_MS = const(91)  # eleven sleeps a second; the UART's buffer holds 97 ms at 115200 baud
 _FAREWELL_MS = const(300)  # for the reply to leave before a restart
@@ -37,9 +37,6 @@ _SAFE_MODE_S = const(3600)  # then a crash loop gets another try
 _STEADY_SUPPLY_S = const(5)  # nothing is hurried before this: a bouncing supply is when flash is most at risk
 _CLOCK_DRIFT_S = const(60)
 _STORAGE_FAULT, _BUS_STUCK, _CRASH_LOOP = alarm_bit("storage_fault"), alarm_bit("bus_stuck"), alarm_bit("crash_loop")
-_FIRE = alarm_bit("fire")
-_CAN_WAIT = sum([alarm_bit(name) for name in ("lux_saturated", "meter_saturated", "window_dirty", "meter_dirty")])
-_WITH_FINDINGS = sum([alarm_bit(name) for name in ("clock_wrong", "lux_low", "lamps_dim", "inside_fault")])
 
 
 class Device:
@@ -59,12 +56,9 @@ class Device:
         self.site_checksum: int | None = None
         self._fire: Pin | None = None
         self._mains: Pin | None = None
-        self._safe_alarm = self._journalled_alarms = self._unflushed_alarms = 0
-        self._journalled_posts = (0, 0)
-        self._unsaved_s = 0
+        self._safe_alarm = self._unsaved_s = 0
         self._saved_doubts: tuple[int, ...] = ()
-        # One each, so that no other trouble can use up a fire's.
-        self._for_fire, self._for_alarms, self._for_state = Allowance(), Allowance(), Allowance()
+        self._chronicle, self._for_state = Chronicle(storage), Allowance()
         self._second = self._sampled = board.ticks_ms()
         self._work: Slices | None = self._first_second()
         self._worked_last = False
@@ -176,9 +170,10 @@ class Device:
                 yield
         self.step(elapsed_s)
         yield
-        self._keep_journal(elapsed_s)
+        self._chronicle.note(self.status, elapsed_s, chips, controller)
+        self._outgrow_crashes()
         self.console.each_second()
-        if self._alarms_need_flushing():
+        if self.uptime_s >= _STEADY_SUPPLY_S and self._chronicle.needs_flushing(self.uptime_s):
             yield
             self.storage.flush_events()
         if self._state_needs_saving():
@@ -210,40 +205,13 @@ class Device:
         self.uptime_s += elapsed_s
         self._unsaved_s += elapsed_s
 
-    def _keep_journal(self, elapsed_s: int) -> None:
-        status, storage, chips = self.status, self.storage, self.chips
-        if storage.pass_time(status.utc_s, elapsed_s) and chips:
-            is_saturated = chips.lux.status == SATURATED
-            storage.add_minute(minutes.pack_record(status, is_saturated, bool(chips.meter), chips.inside))
-        if status.alarms != self._journalled_alarms:
-            self._journal_alarms(status.alarms)
-        traffic = self.controller.lighting.traffic if self.controller else None
-        if traffic and (posts := (traffic.posted_kmh, traffic.posted_class)) != self._journalled_posts:
-            self._journalled_posts = posts  # a master repeats them for ever, so only a change is news
-            storage.writes.add(storage.utc_s, "modbus posts now: speed %d, class %d" % posts)
+    def _outgrow_crashes(self) -> None:
         if self._safe_alarm != _CRASH_LOOP:
             if self.uptime_s >= _FORGIVEN_AFTER_S:
                 self.resets.forgive()
         elif self.uptime_s >= _SAFE_MODE_S:
             self.resets.crashes = CRASH_LOOP - 1
             self.restart("retry after safe mode")
-
-    def _journal_alarms(self, alarms: int) -> None:
-        changed, self._journalled_alarms = alarms ^ self._journalled_alarms, alarms
-        for name in alarm_names(changed):
-            self.storage.event("alarm %s %s" % (name, "raised" if alarms & alarm_bit(name) else "cleared"))
-        if self.controller and alarms & changed & _WITH_FINDINGS:
-            for line in self.controller.findings():
-                self.storage.event("found " + line)
-        self._unflushed_alarms |= alarms & changed & ~_CAN_WAIT
-
-    def _alarms_need_flushing(self) -> bool:
-        """What its allowance refuses goes out with its batch, within a minute."""
-        if not self._unflushed_alarms or self.uptime_s < _STEADY_SUPPLY_S:
-            return False
-        allowance = self._for_fire if self._unflushed_alarms & _FIRE else self._for_alarms
-        self._unflushed_alarms = 0
-        return allowance.take(self.uptime_s)
 
     def _state_needs_saving(self) -> bool:
         if self._unsaved_s >= _SAVE_EVERY_S:
