@@ -98,12 +98,18 @@ def settled_free_bytes(pico: EmulatedPico) -> int:
 
 
 def leak() -> list[bool]:
+    """A number that starts as a shared constant takes a block once, when it is first learned. A leak goes on."""
     pico = timed_pico()
-    before = settled_free_bytes(pico)
-    for block in range(10):
-        pico.world.lux = LUX * (1 + block % 3)
-        value(pico, f"run_steps({LEAK_STEPS // 10})")
-    return [show(f"Heap lost in {LEAK_STEPS:,} steps", before - settled_free_bytes(pico), "B", most=0)]
+    free_bytes = [settled_free_bytes(pico)]
+    for _ in range(2):
+        for block in range(10):
+            pico.world.lux = LUX * (1 + block % 3)
+            value(pico, f"run_steps({LEAK_STEPS // 10})")
+        free_bytes.append(settled_free_bytes(pico))
+    return [
+        show(f"Heap taken in the first {LEAK_STEPS:,} steps", free_bytes[0] - free_bytes[1], "B"),
+        show(f"Heap lost in the next {LEAK_STEPS:,}", free_bytes[1] - free_bytes[2], "B", most=0),
+    ]
 
 
 def from_inside() -> list[bool]:
