@@ -164,7 +164,9 @@ class Device:
             chips.read(elapsed_s)
             self._sampled = self.board.ticks_ms()
             if controller.needs_preparing(chips.utc_s):
-                yield from controller.prepare(chips.utc_s)
+                for _ in controller.prepare(chips.utc_s):
+                    self._busy_ms += 1  # this work is all floats, and fills the heap half as fast again
+                    yield
                 yield
                 self._collect()  # that work may have left the heap all but full
                 yield
