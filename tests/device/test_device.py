@@ -212,6 +212,8 @@ def test_garbage_is_collected_between_the_minutes_work_and_the_step(board):
         method = getattr(part, name)
         setattr(part, name, lambda *arguments: order.append(name) or method(*arguments))
 
+    device.board.free_bytes = lambda: 200_000  # so much that no other collection falls due
+    device.plan_collections()
     note(device.controller, "prepare")
     note(device.board, "collect")
     note(device.controller, "step")
