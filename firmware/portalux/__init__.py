@@ -1,3 +1,3 @@
 """Portalux firmware. Everything in this package runs on MicroPython and, unchanged, under CPython."""
 
-VERSION = "0.1.0"
+VERSION = "0.2.0"
