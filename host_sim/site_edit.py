@@ -4,7 +4,7 @@ from pathlib import Path
 
 import tomlkit
 from tomlkit import TOMLDocument
-from tomlkit.items import Comment, InlineTable, Item, Table, Whitespace
+from tomlkit.items import Comment, InlineTable, Item, Key, Table, Whitespace
 
 from host_sim import output_file, site_file
 from host_sim.errors import InputError
@@ -41,17 +41,22 @@ def section(document: TOMLDocument, name: str, index: int | None = None) -> Sect
     return found
 
 
+def take_trailing(table: Table) -> list[tuple[Key | None, Item]]:
+    """Remove the comments at a table's end. They belong to whatever follows, so they go back behind anything added."""
+    body, trailing = table.value.body, []
+    while body and isinstance(body[-1][1], Comment | Whitespace):
+        trailing.append(body.pop())
+    return trailing[::-1]
+
+
 def put(table: Section, key: str, value: Value, remark: str = "") -> None:
     """A `remark` takes the place of the line's comment, for where that would no longer be true."""
     if key in table or not isinstance(table, Table):
         table[key] = value
     else:
-        # Comments at a table's end belong to the next one, so a new key goes above them.
-        body, trailing = table.value.body, []
-        while body and isinstance(body[-1][1], Comment | Whitespace):
-            trailing.append(body.pop())
+        trailing = take_trailing(table)
         table[key] = value
-        body.extend(reversed(trailing))
+        table.value.body.extend(trailing)
     if remark and isinstance(table, Table) and isinstance(item := table.item(key), Item):
         trivia = item.trivia
         trivia.comment_ws, trivia.comment = trivia.comment_ws or "  ", f"# {remark}"

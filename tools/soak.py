@@ -6,7 +6,6 @@ python -m tools.soak [HOURS [SEED]]    HOURS is for each of the five runs, 48 un
 import json
 import math
 import random
-import struct
 import sys
 from collections import Counter
 from collections.abc import Callable
@@ -20,8 +19,8 @@ from portalux import utc
 from portalux.control.status import alarm_names
 from portalux.device import records
 from portalux.device.loop import Device
-from portalux.device.modbus import crc16
 from tools import troubles
+from tools.large_sites import request
 from tools.troubles import AT_ONCE_S, DAYLIGHT_L20, SHORTFALL, Trouble
 from tools.true_portal import TruePortal
 
@@ -182,8 +181,7 @@ class Soak:
             self.posted_until_s = self.now_s + _POSTED_S + TICK_S
         elif self.board.command(f"\x15override 100 {_CREW_S // 60}")[-1].startswith("ok"):
             self.crew_until_s = self.now_s + _CREW_S - 3 * TICK_S
-        frame = struct.pack(">BBHH", 1, 6, register, value)
-        self.board.port.uart_in.extend(frame + struct.pack("<H", crc16(frame)))
+        self.board.port.uart_in.extend(request(6, register, value))
 
     def _fail(self, what: str) -> None:
         device, running = self.board.device(), [one.trouble.name for one in self.running]

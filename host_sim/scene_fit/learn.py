@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from math import exp, floor
 
+from host_sim.analysis.template import GUESSED_MARGIN
 from host_sim.errors import InputError
 from host_sim.logs.log import Log
 from host_sim.scene_fit import fit, lux_alone, margin, meter_faults, sightings
@@ -12,7 +13,6 @@ from host_sim.scene_fit.fit import SceneFit
 from portalux.hints import Site
 
 HAZE_VISIBILITY_KM = 15
-_MARGIN_FROM_SNOW = 1.3  # as for a scene that was only guessed
 _BELIEVABLE_SCALES = (0.4, 4.0)
 _MOST_ERROR = 0.4
 _HIGHEST_SCENE_SCALE = 4.0
@@ -42,7 +42,7 @@ def learn(log: Log, draft: Draft) -> Lesson:
     points = lux_alone.run(log, draft.site())
     meter_faults.refuse_a_failing_meter(log, points, any(one.snow for one in seen))
     allowed = margin.find(site, found, points)
-    value = max(allowed.value, _MARGIN_FROM_SNOW) if found.is_from_snow else allowed.value
+    value = max(allowed.value, GUESSED_MARGIN) if found.is_from_snow else allowed.value
     draft.put("model", "scene_margin", value)
     first, last = (f"{datetime.fromtimestamp(one.utc_s, UTC):%Y-%m-%d}" for one in (seen[0], seen[-1]))
     draft.put("model", "scene_measured", f"{count} readings, {first}" + (f" to {last}" if last != first else ""))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import tomlkit
 from tomlkit import TOMLDocument
-from tomlkit.items import AoT, Array, Comment, Item, Whitespace
+from tomlkit.items import AoT, Array, Item
 
 from host_sim import site_edit
 from host_sim.analysis import sun_times
@@ -51,13 +51,9 @@ def _new_surface(document: TOMLDocument, name: str, share: float) -> site_edit.S
         surfaces.append({"name": name, "share": share})
         return site_edit.section(document, "surface", -1)
     assert isinstance(surfaces, AoT)
-    table, last = tomlkit.table(), surfaces[-1].value.body
+    table = tomlkit.table()
     table.update({"name": name, "share": share})
-    # Comments at the last surface's end belong to whatever follows, so they move behind the new one.
-    trailing = []
-    while last and isinstance(last[-1][1], Comment | Whitespace):
-        trailing.append(last.pop())
-    table.value.body.extend(reversed(trailing))
+    table.value.body.extend(site_edit.take_trailing(surfaces[-1]))
     table.trivia.indent = "\n"
     surfaces.append(table)
     return table
