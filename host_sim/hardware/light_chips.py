@@ -22,6 +22,10 @@ class Element:
             self._sensed = self._sense()
         return self.world.jitter(self._sensed) + self.offset + self.world.scatter(self.step)
 
+    def is_wrong_by(self, share: float) -> bool:
+        """Whether the light has moved so far from what it holds."""
+        return abs(self._sensed - self._sense()) > share * self._sense()
+
     def power_on(self) -> None:
         raise NotImplementedError
 

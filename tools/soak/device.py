@@ -36,7 +36,6 @@ RECOVERY_S = 20 * 60  # the longest that an alarm is held after its cause, and a
 UNSAVED_BATCH_S = 3600 + TICK_S
 MOST_HELD_ITEMS = 12_000  # bytes, characters and list entries, in all that the device's objects hold
 MOST_BLOCKS = 130
-PROBATION_S = 1800  # the longest that a `cleaned` which is not true, or an edit of the site, withdraws an urgent alarm
 _CREW_S, _POSTED_S, _REPEATING_S = 1200, 900, 1200
 _CLEANED_REGISTER, _SPEED_REGISTER = 3, 4
 
@@ -59,8 +58,8 @@ class Running:
     until_s: int
     undo: Callable[[], None]
     daylight_s: int = 0  # unbroken, since it began or the board last started
+    shown_s: int = 0  # the same, since it could be seen; a `cleaned` that is not true restarts this once
     is_named: bool = False
-    excused_s: int = 0  # for which its alarm may yet be withdrawn
     is_said_clean: bool = False
 
     def share_of_need(self) -> float:
@@ -97,7 +96,6 @@ class Soak:
         self.running: list[Running] = []
         self.now_s = self.untroubled_s = self.resets = self.posted_until_s = self.repeating_until_s = 0
         self.by_hand: dict[str, tuple[float, int]] = {}  # for a zone: its share of full light, and until when
-        self.is_word_spent = False  # on a fault that waits for the weather, as its end now must
         self.dim_s = [0] * len(self.site["output"])
         self.longest_dim_s = self.most_burn_s = self.unsavable_s = 0
 
@@ -119,11 +117,10 @@ class Soak:
         if self.now_s >= self.repeating_until_s:
             self.board.run(TICK_S)
             return
-        for one in self.running:
-            one.excused_s += 0 if one.is_said_clean or not one.trouble.hidden else PROBATION_S
-            one.is_said_clean = True
-            self.is_word_spent |= one.trouble.hidden and not one.trouble.named_s
         for _ in range(0, TICK_S, 2):
+            for one in self.running:
+                if one.trouble.hidden and not one.is_said_clean and self._names(one.trouble):
+                    one.shown_s, one.is_said_clean = 0, True
             self.board.port.uart_in.extend(request(6, _CLEANED_REGISTER, 7))
             self.board.run(2)
 
@@ -181,9 +178,8 @@ class Soak:
     def _begin(self, trouble: Trouble, root: object) -> None:
         self._note(trouble.name)
         before = trouble.begin(root)
-        lasts_s = self.random.randrange(round(TICK_S / self.fault_chance) // 2) + min(
-            trouble.named_s or 1800, self.duration_s // 6
-        )
+        least_s = 3600 if trouble.noisy_sensor else trouble.named_s or 1800
+        lasts_s = self.random.randrange(round(TICK_S / self.fault_chance) // 2) + min(least_s, self.duration_s // 6)
         self.running.append(Running(trouble, self.now_s + lasts_s, lambda: troubles.put(root, before)))
 
     def _write_modbus(self) -> None:
@@ -206,12 +202,16 @@ class Soak:
     def _edit_site(self) -> None:
         self.board.filesystem.files.update(site_files(self.reality.edited()))
         self.board.cut_power()
-        for one in self.running:
-            one.excused_s += PROBATION_S
+
+    def _alarms(self) -> list[str]:
+        device = self.board.device()
+        return alarm_names(device.status.alarms) if device else []
+
+    def _names(self, trouble: Trouble) -> bool:
+        return any(alarm in trouble.alarms for alarm in self._alarms())
 
     def _fail(self, what: str) -> None:
-        device, running = self.board.device(), [one.trouble.name for one in self.running]
-        alarms = alarm_names(device.status.alarms) if device else []
+        running, alarms = [one.trouble.name for one in self.running], self._alarms()
         raise SoakError(f"{utc.to_text(self.board.world.utc_s)}: {what}, with faults {running} and alarms {alarms}")
 
     def _check(self) -> None:
@@ -221,13 +221,13 @@ class Soak:
         has_reset, self.resets = len(board.port.resets) > self.resets, len(board.port.resets)
         if has_reset:
             self.by_hand.clear()
-        alarms = alarm_names(device.status.alarms) if device else []
-        # A cover shows only where the darkest sky would give more than the sensor may read in the dark.
-        is_within_offset = troubles.DARKEST_SHARE * board.world.lux < 2 * self.site["lux"]["zero_error"]
+        goes_on = board.world.l20 > DAYLIGHT_L20 and not has_reset
         for one in self.running:
-            is_seen = board.world.l20 > DAYLIGHT_L20 and not (one.trouble is troubles.COVER and is_within_offset)
-            one.daylight_s = one.daylight_s + TICK_S if is_seen and not has_reset else 0
-            one.is_named = one.is_named or any(alarm in alarms for alarm in one.trouble.alarms)
+            noisy = one.trouble.noisy_sensor
+            shows = one.shown_s or not noisy or getattr(board.cabinet, noisy).is_wrong_by(1 - SHORTFALL)
+            one.daylight_s = one.daylight_s + TICK_S if goes_on else 0
+            one.shown_s = one.shown_s + TICK_S if goes_on and shows else 0
+            one.is_named = one.is_named or self._names(one.trouble)
         self._check_light()
         if device and device.steps:
             self._check_relay()
@@ -269,15 +269,12 @@ class Soak:
     def _check_relay(self) -> None:
         is_up = self.board.relay()
         for one in self.running:
-            if one.trouble.named_s and one.daylight_s > one.trouble.named_s and (is_up or not one.is_named):
-                one.excused_s -= TICK_S
-                if one.excused_s < 0:
-                    self._fail(f"the relay has not dropped for {one.trouble.name}, or no alarm names it")
+            if one.trouble.named_s and one.shown_s > one.trouble.named_s and (is_up or not one.is_named):
+                self._fail(f"the relay has not dropped for {one.trouble.name}, or no alarm names it")
         device = self.board.device()
         # A failed save is tried again only every ten minutes, and a batch of minutes hourly.
-        self.is_word_spent &= bool(self.running) or not is_up
         is_dimmed = any(share < 1 and self.now_s < until_s for share, until_s in self.by_hand.values())
-        is_troubled = self.running or is_dimmed or self.is_word_spent or device.storage.has_failed()
+        is_troubled = self.running or is_dimmed or device.storage.has_failed()
         self.untroubled_s = 0 if is_troubled else self.untroubled_s + TICK_S
         if self.untroubled_s > RECOVERY_S and not is_up:
             self._fail("the relay is down with nothing wrong")

@@ -6,7 +6,6 @@ from operator import attrgetter
 AT_ONCE_S = 300
 DAYLIGHT_L20 = 150  # below this every zone is at or near its floor
 SHORTFALL = 0.9
-DARKEST_SHARE = 0.007  # of a clear sky: 0.8 % is the limit, and the cover passes 0.1 %
 
 
 @dataclass(frozen=True)
@@ -26,6 +25,8 @@ class Trouble:
     hidden: bool = False
     needs: str = ""
     unseen_share: float = 0.0  # of the needed light, which must be there even before that
+    # At a clear noon, a stuck sensor with noise reads just as a live one does. Its `named_s` start when it is wrong.
+    noisy_sensor: str = ""
 
     def can_befall(self, features: tuple[str, ...]) -> bool:
         return set(self.needs.split()) <= set(features)
@@ -45,7 +46,6 @@ def put(root: object, values: dict[str, object]) -> None:
 
 _COVERED, _DIM = ("lux_covered", "lux_zero"), ("window_dirty", "lux_low", "lux_covered")
 _FROZEN_S = 600 + AT_ONCE_S
-_NOISY_FROZEN_S = 3 * 3600  # around noon, and under steady cloud, a live sensor can be as still for almost so long
 _LAMPS = ("lamps_dim",)
 
 
@@ -53,14 +53,22 @@ def _banks(*shares: float) -> dict[str, object]:
     return {"lamps": [*shares, 0.8, 0.8]}
 
 
-COVER = Trouble("sensor covered", {"lux_gain": 0.001}, _COVERED, hidden=True)
+def _frozen(name: str, sensor: str, alarms: tuple[str, ...], needs: str = "") -> list[Trouble]:
+    """With its noise, and without."""
+    frozen: dict[str, object] = {f"{sensor}.frozen": True}
+    return [
+        Trouble(f"{name} frozen", frozen | {"world.noise": 0.0}, alarms, _FROZEN_S, _FROZEN_S, True, needs),
+        Trouble(f"{name} frozen, with noise", frozen, alarms, _FROZEN_S, _FROZEN_S, True, needs, noisy_sensor=sensor),
+    ]
+
+
 SENSING = (
     Trouble("sensor unplugged", {"lux.plugged_in": False}, ("lux_missing",)),
     Trouble("clock unplugged", {"clock.plugged_in": False}, ("clock_invalid",)),
     Trouble("meter unplugged", {"meter.plugged_in": False}, ("meter_fault",), needs="meter"),
     Trouble("fire", {"fire": True}, ("fire",)),
-    Trouble("sensor frozen", {"lux.frozen": True}, ("lux_frozen", *_COVERED), _NOISY_FROZEN_S, _NOISY_FROZEN_S, True),
-    COVER,
+    *_frozen("sensor", "lux", ("lux_frozen", *_COVERED)),
+    Trouble("sensor covered", {"lux_gain": 0.001}, _COVERED, hidden=True),
     Trouble("sensor at 4 %", {"lux_gain": 0.04}, _COVERED, 6 * 3600 + AT_ONCE_S, 6 * 3600 + AT_ONCE_S, True),
     Trouble("sensor at 33 %", {"lux_gain": 0.33}, _DIM, None, None, True, unseen_share=0.2),
     Trouble("window at 60 %", {"lux_gain": 0.6}, _DIM, None, None, True, unseen_share=0.4),
@@ -70,15 +78,7 @@ SENSING = (
     Trouble(
         "date half a year out", {"clock.offset_s": 182 * 86400}, ("clock_wrong",), None, None, True, unseen_share=0.3
     ),
-    Trouble(
-        "meter frozen",
-        {"meter.frozen": True},
-        ("meter_fault", "meter_dirty"),
-        _FROZEN_S,
-        _NOISY_FROZEN_S,
-        True,
-        "meter",
-    ),
+    *_frozen("meter", "meter", ("meter_fault",), "meter"),
     Trouble("meter covered", {"meter_gain": 0.0}, ("meter_fault", "meter_disagrees"), hidden=True, needs="meter"),
     Trouble("meter at 55 %", {"meter_gain": 0.55}, ("meter_dirty",), AT_ONCE_S, None, True, "meter"),
     Trouble("frost on both", {"lux_gain": 0.3, "meter_gain": 0.3}, _DIM, None, None, True, "meter", 0.25),
