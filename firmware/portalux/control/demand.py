@@ -24,6 +24,9 @@ _LOW_NOON_DEGREES = const(10.0)
 _NEAR_NOON = const(0.35)  # sine of the sun's angle from the meridian
 _UNCOVERED_SHARE = const(0.1)
 _LEAST_PROOF_LUX = const(2.0)
+_MOST_L20_PER_LUX = const(0.4)  # white fog gives 0.3
+_SQUARELY_LIT = const(0.25)  # cosine of incidence
+_CLOUDED_SHARE = const(0.9)  # of a cloudless sky
 _LOWEST_CLOUD_ELEVATION = const(5.0)
 _LOWEST_CLOUD_INCIDENCE = const(0.02)
 _SKY_MEMORY_S = const(600)
@@ -59,6 +62,8 @@ class Demand:
             from portalux.control.trust.meter import Meter
 
             self.meter = Meter(bool(self._site["model"]["scene_measured"]), self._site["meter"], self._margin)
+            ours, its = self.lux.stuck, self.meter.health.stuck
+            ours.witness, its.witness = its, ours
         return self.meter
 
     def update(
@@ -87,18 +92,15 @@ class Demand:
             safe_l20 *= self._margin
             if snow_gain > 1.0:
                 l20, safe_l20 = snow_gain * l20, snow_gain * safe_l20
-            if self.twilights.doubt.cause and value:  # on probation, so the light must suit any time
-                safe_l20 = max(safe_l20, self._margin * value * gain * self._worst_ratios[status.snow])
+            if self.twilights.doubt.cause:  # on probation, so the light must suit any time
+                safe_l20 = max(safe_l20, self._margin * self._at_any_time(believed, gain, status.snow))
         else:
             # With no sun to check it against, a covered sensor shows only as a night that does not end.
             is_endless = self.night.update(value is None or value < DAYLIGHT_LUX, elapsed_s)
-            if believed is None or is_endless:
-                alarms |= 0 if believed is None else _NO_DAYLIGHT
-                mode, l20 = "safe", self._site["portal"]["design_l20"]
-                safe_l20 = l20
-            else:
-                mode, l20 = "sensor", believed * gain * self._worst_ratios[status.snow]
-                safe_l20 = self._margin * l20
+            if is_endless and believed is not None:
+                alarms |= _NO_DAYLIGHT
+            l20 = self._at_any_time(None if is_endless else believed, gain, status.snow)
+            mode, safe_l20 = ("safe", l20) if believed is None or is_endless else ("sensor", self._margin * l20)
 
         if meter:
             check = self.meter or self.fit_meter()
@@ -113,17 +115,26 @@ class Demand:
         status.glare = self._glare.update(elapsed_s, outlook, believed and believed * gain, hidden)
         self._describe_sky(status, elapsed_s, hidden, outlook)
 
+    def _at_any_time(self, lux: float | None, gain: float, snow: bool) -> float:
+        """The most L20 that this reading, or none, can mean."""
+        return self._site["portal"]["design_l20"] if lux is None else lux * gain * self._worst_ratios[snow]
+
     def _read_lux(self, utc_s: int | None, elapsed_s: int, lux: Reading, outlook: Outlook | None) -> float | None:
         """Sensor and clock check each other. Returns the calibrated reading, whether trusted or not."""
         sensor, clock, calibration = self.lux, self.clock, self._calibration
+        meter = self.meter and self.meter.health
         if clock.follow(utc_s, elapsed_s):
             sensor.dark.put_on_probation()  # the old time may have taken the night for a cover
             sensor.stuck.forget_reference()
-            if self.meter:
-                self.meter.health.stuck.forget_reference()
+            if meter:
+                meter.stuck.forget_reference()
+        if meter:
+            sensor.witnessed = (
+                0.0 if meter.cause else ((meter.value or 0.0) - meter.offset) / _MOST_L20_PER_LUX / calibration
+            )
         darkest_lux = enough_lux = sun_lux = 0.0
         if outlook and not clock.alarm:
-            darkest_lux = outlook.darkest_lux
+            darkest_lux, sensor.stuck.is_sunlit = outlook.darkest_lux, outlook.sensor_incidence > _SQUARELY_LIT
             sun_lux = outlook.yardstick_lux if darkest_lux else 0.0
             # Only a sensor that has been dark has anything to prove.
             if sensor.is_dim and self._is_low_noon(outlook):
@@ -133,7 +144,7 @@ class Demand:
             darkest_lux = _ROUGH_CLOCK_SHARE * outlook.darkest_lux
         sensor.update(lux, elapsed_s, darkest_lux / calibration, enough_lux / calibration, sun_lux)
         value = None if sensor.value is None else sensor.value * calibration
-        self.live_lux = None if sensor.stuck.bands else value
+        self.live_lux = None if sensor.stuck.is_stuck else value
         clock.judge(elapsed_s, self.live_lux, outlook)
         return value
 
@@ -157,7 +168,9 @@ class Demand:
                 # More lux can mean less L20, as when it turns bright cloud into sun behind a wall.
                 plain_l20, plain_safe_l20, _ = outlook.estimate(lux)
                 safe_l20 = max(safe_l20, plain_safe_l20)
-            if sensor.may_be_dark or (outlook.darkest_lux and not lux):
+            # The light cannot wait for proof of a cover, nor for that of a sensor which has stuck under cloud.
+            may_be_stuck = lux * gain < _CLOUDED_SHARE * outlook.cloudless_lux and sensor.stuck.is_suspect()
+            if sensor.may_be_dark or (outlook.darkest_lux and (may_be_stuck or not lux)):
                 safe_l20 = max(safe_l20, outlook.brightest_l20)
             elif sensor.offset and outlook.darkest_lux:
                 safe_l20 += safe_l20 * sensor.offset / lux

@@ -16,7 +16,7 @@ class LearnedHealth(TypedDict):
     gloom_s: int
     frozen: bool
     probation_s: int
-    state: NotRequired[list[int]]
+    cleaned: NotRequired[int]
     stuck: NotRequired[list[int]]
     count_permille: NotRequired[int]
 

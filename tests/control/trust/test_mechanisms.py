@@ -104,7 +104,7 @@ def test_an_input_that_follows_a_little_or_has_nothing_to_follow_is_not_stuck():
 
 
 @pytest.mark.parametrize(
-    ("value", "noise", "step", "minutes"), [(3000, 0, 1, 10), (3000, 1, 0, 34), (3000, 0, 10, 106), (100, 0, 1, 184)]
+    ("value", "noise", "step", "minutes"), [(3000, 0, 1, 10), (3000, 1, 0, 29), (3000, 0, 10, 90), (100, 0, 1, 155)]
 )
 def test_daylight_never_holds_still_but_coarse_counts_may_seem_to(value, noise, step, minutes):
     found = minutes_until_stuck(lambda minute: value + noise * (minute % 2), lambda _: 0.0, step, True)

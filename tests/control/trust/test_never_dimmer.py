@@ -16,7 +16,7 @@ def teach(run, chance):
     learned = controller.learned()
     doubts = learned["doubts"]
     for health in filter(None, (doubts["lux"], doubts["meter"] and doubts["meter"]["health"])):
-        health |= {"state": [chance.choice([0, 0, 0, 4]), 0, 0], "gloom_s": chance.randrange(20000)}
+        health |= {"dark": chance.choice([0, 0, 0, 4]), "gloom_s": chance.randrange(20000)}
     if doubts["meter"]:
         doubts["meter"] |= {
             "permille": chance.choice([1000, chance.randrange(50, 1000)]),

@@ -88,8 +88,10 @@ def meter_reading(share):
     ("fault", "most_hidden"),
     [
         (dirty_window, 42),
-        (covered_sensor, 6),
-        *(((lambda share=share: meter_reading(share)), 7) for share in (0, 0.05, 0.5)),
+        (covered_sensor, 0),
+        (lambda: meter_reading(0), 0),
+        (lambda: meter_reading(0.05), 7),
+        (lambda: meter_reading(0.5), 7),
     ],
 )
 def test_a_master_that_repeats_cleaned_hides_an_alarm_once_and_dims_nothing(fault, most_hidden):
@@ -102,7 +104,7 @@ def test_a_master_that_repeats_cleaned_hides_an_alarm_once_and_dims_nothing(faul
         step(), its_step()
         hidden.append(not run.alarms)
         assert run.duty > 0.99 * left_alone.duty
-    assert counted == 1 and hidden[0] and not any(hidden[most_hidden:])
+    assert counted == 1 and hidden[0] == (most_hidden > 1) and not any(hidden[most_hidden:])
 
 
 EDITS = [{"location": {"longitude": 9.05}}, {"lux": {"horizon": [1]}}, {"lux": {"calibration": 1.02}}]

@@ -14,7 +14,8 @@ _GLOOM = const(10.0)  # times the darkest sky. Measured daylight has stayed belo
 _GLOOM_S = const(6 * 3600)
 _THIN_COVER_S = const(1800)  # this much gloom shows a cover that passes some light
 _FAINT_PROOF_S = const(600)
-_CLEAR_PROOF_WEIGHT = const(10)  # real daylight ends the alarm in a minute
+_DAYLIGHT_WEIGHT = const(10)  # real daylight ends the alarm in a minute
+_DARK_WEIGHT = const(17)  # darkness ends a probation as fast as it raises the alarm; gloom takes 30 minutes
 _COARSEST_COUNT = const(0.02)  # of `daylight`
 _OFFSET_COUNTS = const(5)
 _COUNT_GROWTH = const(1.02)  # at each change, so that one odd reading is forgotten
@@ -36,6 +37,7 @@ class SensorHealth:
         self.value: float | None = None  # the last reading that could be true, whether trusted or not
         self.cause = self.alarm = 0  # why it is not trusted; and the same, unless it is on probation
         self.may_be_dark = False  # the sun is up, and a covered sensor could read as much as this one does
+        self.witnessed = 0.0  # the least that it should read, by another sensor
         self.chip = Doubt(_RECOVERY_S)  # missing, absurd, saturated or stuck
         self.dark = Doubt(_FAINT_PROOF_S)  # covered or zero
         self.stuck = Stuck(_UNSHARED_CHANGE)
@@ -52,26 +54,26 @@ class SensorHealth:
         self._count, self.offset = max(self._resolution, seen), max(self._zero_error, _OFFSET_COUNTS * seen)
 
     def saved(self) -> LearnedHealth:
-        state = self.dark.saved()
+        dark, probation_s, word = self.dark.saved()
         return {
-            "dark": state[0],
-            "probation_s": state[1],
-            "state": state,
+            "dark": dark,
+            "probation_s": probation_s,
+            "cleaned": word,
             "gloom_s": self._gloom_s,
-            "frozen": bool(self.stuck.bands),
+            "frozen": self.stuck.is_stuck,
             "stuck": self.stuck.saved(),
             "count_permille": round(1000 * self._seen_count),
         }
 
     def restore(self, saved: LearnedHealth) -> None:
-        self.dark.restore(saved.get("state") or [saved["dark"], saved["probation_s"], 0])
+        self.dark.restore([saved["dark"], saved["probation_s"], saved.get("cleaned", 0)])
         self.stuck.restore(saved.get("stuck") or [int(saved["frozen"])])
         self._gloom_s = saved["gloom_s"]
         self._learn_count(saved.get("count_permille", 0) / 1000)
 
     def doubts(self) -> int:
         """Changes whenever `saved` is worth storing at once."""
-        return 2 * self.dark.summary() + bool(self.stuck.bands)
+        return 2 * self.dark.summary() + self.stuck.is_stuck
 
     def cleaned(self) -> None:  # host only
         self.dark.cleaned()
@@ -99,34 +101,36 @@ class SensorHealth:
             if self.is_dim or (darkest and (value < _GLOOM * darkest or value - self.offset < darkest)):
                 self._check_dark(value, elapsed_s, darkest, enough)
             if reading.status == SATURATED:
-                self.stuck.bands = 0
+                self.stuck.is_stuck = False
                 # One saturated reading out of the dark is lightning. Nor may this, the mildest fault, replace another.
                 if (darkest or last is None or last > self._daylight) and self.chip.cause in (0, self.saturated):
                     fault = self.saturated
-            elif is_daylight or self.stuck.bands:
+            elif is_daylight or self.stuck.is_stuck:
                 is_stuck = self.stuck.update(value, reference, elapsed_s, self._count, is_daylight)
                 fault = self._frozen if is_stuck and not self.dark.cause else 0
         alarm = self.chip.update(fault, elapsed_s)
         self.cause, self.alarm = alarm or self.dark.cause, alarm or self.dark.alarm
 
     def _check_dark(self, value: float, elapsed_s: int, darkest: float, enough: float) -> None:
+        """A cover shows as minutes of darkness, or a thin one as hours of gloom. Only daylight disproves it."""
         dark, least, most = self.dark, value - self.offset, value + self.offset
+        self.may_be_dark = darkest > 0.0 and least < darkest
+        is_dark = self.may_be_dark and most < max(darkest, self.witnessed)
+        has_been_dark = self._darkness.update(is_dark, elapsed_s)
         if not (darkest or enough):
             # With no sun to go by, it takes more than a cover would pass: a thin one, if that has been seen.
             enough = self._daylight * (_GLOOM if self._gloom_s > _THIN_COVER_S else 1.0)
-        is_dark = self._darkness.update(most < darkest, elapsed_s)
-        if darkest and value > _GLOOM * darkest and least > 0.5 * self._daylight:
-            dark.saw_health(_CLEAR_PROOF_WEIGHT * elapsed_s)
-            self._gloom_s = 0
-        elif enough and least > enough:
-            dark.saw_health(elapsed_s)
-            if not dark.cause:
+
+        is_daylight = darkest and value > _GLOOM * darkest and least > 0.5 * self._daylight
+        if is_daylight or (enough and least > enough):
+            dark.saw_health(elapsed_s * (_DAYLIGHT_WEIGHT if is_daylight else 1))
+            if is_daylight or not dark.cause:
                 self._gloom_s = 0
         else:
             gloom_s = elapsed_s if most < _GLOOM * darkest else 0
-            if not (dark.cause and value < darkest):
+            if not (dark.cause and value < darkest):  # that is a thick cover
                 self._gloom_s = min(self._gloom_s + gloom_s, _GLOOM_S)
-            if dark.cause or is_dark or self._gloom_s == _GLOOM_S:
-                dark.saw_fault(dark.cause or (self._zero if value < 1.0 else self._covered), gloom_s)
-        self.may_be_dark = darkest > 0.0 and least < darkest
+            if dark.cause or has_been_dark or self._gloom_s == _GLOOM_S:
+                cause = dark.cause or (self._zero if value < 1.0 else self._covered)
+                dark.saw_fault(cause, _DARK_WEIGHT * elapsed_s if is_dark else gloom_s)
         self.is_dim = bool(self.may_be_dark or self._gloom_s or dark.cause)

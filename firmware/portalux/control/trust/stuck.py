@@ -1,25 +1,34 @@
-"""The one test for a stuck input: it does not follow its reference, whatever its noise."""
+"""The one test for a stuck input: it keeps still while the light cannot have, whatever its noise."""
 
 from math import sqrt
 
 from portalux.hints import const
 
-# A stuck input may be noisy, so it is watched in several bands, each a share of the reading on either side.
-# The narrower the band that it keeps to, the sooner it is found. The first band is for identical readings.
-_BANDS = (0.00001, 0.002, 0.015, 0.08)
-_WIDEST = const(3)
-_STILL_BAND = const(2)
-_NOISE_COUNTS = const(3)
-# Steady light can give identical readings too, unless the counts are fine and there are many of them.
+# A spell is a run of minutes whose mean readings keep within a band: a share of the reading, and some counts.
+# The noise of a stuck input is not known, so there is a spell for each band. The narrowest that holds it finds it.
+_BANDS = ((0.16, 6.0), (0.03, 6.0), (0.004, 4.0), (0.0003, 0.6))
+_SAMPLE_S = const(60)
+_LEAST_S = const(600)
+_LONGEST_STEP_S = const(149)  # so that it takes five rows of a coarse log
+_STILL_S = const(420)
+
+# Daylight is flattest at the top of its arch, where it falls with the square of the time. So it moves by a share
+# within this x √share. That is 39,000 s for the sun alone at the equator; 55,000 s at 70° in summer; more in shade.
+_FLATTEST_IN_SUN_S = const(55000)
+_FLATTEST_S = const(92000)
+_FOLLOWS = const(20.0)  # a reference moves by less than this many times what a live input does
+# A witness must keep moving, because one jump may be a shadow or its own fault. Travel is in thousandths.
+_MOST_TRAVEL = const(50)  # in a minute
+_LEAST_TRAVEL = const(120)
+_TRAVEL_PER_SHARE = const(100000)
+
+# Steady light can hide within one count, unless the counts are many and fine, or noise makes them flicker.
 _FINE_STEP = const(8.0)
 _MANY_COUNTS = const(500)
-_SAMPLE_S = const(60)
-# It takes both, so that a coarse log is not a stuck sensor.
-_LEAST_S = const(600)
-_LEAST_SAMPLES = const(5)
-_FOLLOWS = const(16.0)  # a reference moves by less than this many times what a live input does
-# Daylight is flattest at noon, where it falls with the square of the time: it moves by a share within this x √share.
-_FLATTEST_DAY_S = const(110000)
+_FLICKER_S = const(40)  # for eight changes
+_NOISE_SPANS = const(8.0)  # a stuck reading has to move by this many times its noise
+_MOST_NOISE = const(0.12)
+_ROUNDING = const(0.00001)  # of a mean, in 32 bits
 
 
 class Stuck:
@@ -27,70 +36,89 @@ class Stuck:
 
     def __init__(self, least_change: float) -> None:
         self._least_change = least_change
-        self.bands = 0  # a bit for each band in which it is stuck; 0 while it is not
-        self._sum = 0.0
-        self._count = self._unsampled_s = self._now_s = self._samples = 0
-        # For each band, as the reading came into it: the reading, the reference, the time and the number of samples.
-        self._starts: list[tuple[float, float, int, int]] = []
-        self._furthest = [0.0] * len(_BANDS)  # that the reading has moved since
+        self.is_stuck = self.is_sunlit = False
+        self.witness = self  # another input under the same sky, if there is one
+        self._last = self._sum = self._mean = self._held = self._slack = 0.0
+        self._count = self._unsampled_s = self._same_s = self._eight_changes_s = self._travel = 0
+        # For each band: the lowest and highest mean, the seconds so far, and the first reference and witness's travel.
+        self._spells: list[tuple[float, float, int, float, int]] = []
+
+    @property
+    def bands(self) -> bool:
+        return self.is_stuck
 
     def saved(self) -> list[int]:
-        """`bands`, and while it is stuck the reading in thousandths."""
-        return [self.bands, round(1000 * self._starts[0][0])] if self.bands and self._starts else [self.bands]
+        return [1, round(1000 * self._held), round(1000 * self._slack)] if self.is_stuck else [0]
 
     def restore(self, saved: list[int]) -> None:
-        self.bands = saved[0]
-        self._starts = [(value / 1000, 0.0, 0, 0) for value in saved[1:]] * len(_BANDS)
+        is_stuck, held, slack = (saved + [0, 0])[:3]
+        self.is_stuck, self._held, self._slack = bool(is_stuck), held / 1000, slack / 1000
 
-    def convict(self) -> None:
-        """On other evidence. It is stuck until the reading leaves the widest band."""
-        self.bands |= 1 << _WIDEST
+    def convict(self, slack: float = 1e9) -> None:
+        """It is stuck until the reading has moved by `slack`, or by more than any noise."""
+        if not self.is_stuck:
+            self.is_stuck, self._held, self._slack = True, self._mean, min(slack, _MOST_NOISE * self._mean)
 
     def is_still(self) -> bool:
         """Whether the last minute's reading was all but the same as the one before."""
-        return bool(self._starts) and self._starts[_STILL_BAND][3] < self._samples
+        return bool(self._spells and self._spells[1][2])
+
+    def is_suspect(self) -> bool:
+        """Whether it has been stiller than light is under cloud."""
+        return bool(self._spells) and self._spells[2][2] >= _STILL_S
 
     def forget_reference(self) -> None:
         """It has jumped for a reason that is not in the light."""
-        self._starts = [(first, 0.0, since_s, samples) for first, _, since_s, samples in self._starts]
+        self._spells = []
 
-    def update(self, value: float, reference: float, elapsed_s: int, step: float, is_daylight: bool = False) -> int:
-        """Returns `bands`. `reference` is what `value` should be in proportion to, or 0 while that is not known.
+    def update(self, value: float, reference: float, elapsed_s: int, step: float, is_daylight: bool = False) -> bool:
+        """Returns `is_stuck`. `reference` is what `value` should be in proportion to, or 0 while that is not known.
 
         `step` is one count of the sensor. Daylight never holds still for long, whatever the reference does.
         """
+        elapsed_s = min(elapsed_s, _LONGEST_STEP_S)
+        self._same_s += elapsed_s
+        if value != self._last:
+            self._eight_changes_s += self._same_s - self._eight_changes_s // 8
+            self._last, self._same_s = value, 0
         self._sum += value
         self._count += 1
         self._unsampled_s += elapsed_s
         if self._unsampled_s >= _SAMPLE_S:
-            if reference or is_daylight:
-                self._now_s += self._unsampled_s
-                self._samples += 1
-            self._judge(self._sum / self._count, reference, step, is_daylight)
+            self._sample(self._sum / self._count, reference, step, is_daylight)
             self._sum, self._count, self._unsampled_s = 0.0, 0, 0
-        return self.bands
+        return self.is_stuck
 
-    def _judge(self, value: float, reference: float, step: float, is_daylight: bool) -> None:
-        starts, furthest, now_s, noise = self._starts, self._furthest, self._now_s, _NOISE_COUNTS * step
-        if not starts:
-            starts += [(value, reference, now_s, self._samples)] * len(_BANDS)
-        for band in range(_WIDEST, -1, -1):
-            if not band:
-                noise = 0.0 if step < _FINE_STEP and value > _MANY_COUNTS * step else step
-            first, then, since_s, samples = starts[band]
-            moved = abs(value - first)
-            if moved > _BANDS[band] * value + noise:  # and so it has left the narrower ones too
-                left = band + 1
-                starts[:left], furthest[:left] = [(value, reference, now_s, self._samples)] * left, [0.0] * left
-                self.bands &= -1 << left
-                return
-            if moved > furthest[band]:
-                furthest[band] = moved
-            if bool(reference) != bool(then):
-                starts[band] = first, reference, since_s, samples
-            elif now_s - since_s >= _LEAST_S and self._samples - samples >= _LEAST_SAMPLES:
-                share = (furthest[band] + min(noise, step)) / value if value else 1.0
+    def _sample(self, mean: float, reference: float, step: float, is_daylight: bool) -> None:
+        self._travel += min(_MOST_TRAVEL, int(1000 * abs(mean - self._mean) / (mean + 1.0)))
+        self._mean = mean
+        if self.is_stuck:
+            self._held, self._spells = self._held or mean, []
+            self.is_stuck = abs(mean - self._held) <= self._slack + step + _ROUNDING * mean
+            return
+        flickers = is_daylight and self._eight_changes_s < _FLICKER_S
+        is_fine = is_daylight and step < _FINE_STEP and mean > _MANY_COUNTS * step
+        if self._same_s >= _LEAST_S and mean and (flickers or is_fine):
+            self.convict(0.0)
+        self._extend_spells(mean, reference, step, self._unsampled_s if reference or is_daylight else 0)
+        for low, high, seconds, then, travel in self._spells[::-1]:
+            if seconds >= _LEAST_S and mean:
+                share = (high - low + (0.0 if flickers else step)) / mean
                 change = max(reference / then, then / reference) - 1.0 if reference else 0.0
-                is_too_still = is_daylight and now_s - since_s > _FLATTEST_DAY_S * sqrt(share)
-                if is_too_still or change > self._least_change + _FOLLOWS * share:
-                    self.bands |= 1 << band
+                lags = change > self._least_change + _FOLLOWS * share
+                if lags or (is_daylight and self._is_stiller_than_daylight(share, seconds, travel)):
+                    self.convict(_NOISE_SPANS * (high - low))
+
+    def _extend_spells(self, mean: float, reference: float, step: float, elapsed_s: int) -> None:
+        """A reading that leaves a band starts a new spell there, and in each narrower one."""
+        kept = []
+        for (share, counts), (low, high, seconds, then, travel) in zip(_BANDS, self._spells):
+            low, high = min(low, mean), max(high, mean)
+            if high - low > share * mean + counts * step:
+                break
+            kept.append((low, high, seconds + elapsed_s, reference and (then or reference), travel))
+        self._spells = kept + [(mean, mean, 0, reference, self.witness._travel)] * (len(_BANDS) - len(kept))
+
+    def _is_stiller_than_daylight(self, share: float, seconds: int, first_travel: int) -> bool:
+        is_too_flat = seconds > (_FLATTEST_IN_SUN_S if self.is_sunlit else _FLATTEST_S) * sqrt(share)
+        return is_too_flat or self.witness._travel - first_travel > _LEAST_TRAVEL + _TRAVEL_PER_SHARE * share
