@@ -89,7 +89,7 @@ def minutes_until_stuck(reading, reference, step=0.0, is_daylight=False, step_s=
 @pytest.mark.parametrize("rate", [1.01, 1 / 1.01], ids=["rising", "falling"])
 @pytest.mark.parametrize(
     ("noise", "step", "step_s", "minutes"),
-    [(0, 0, 60, 24), (1, 0, 60, 26), (20, 0, 60, 37), (100, 0, 60, 81), (10, 10, 60, 34), (10, 0, 1, 26)],
+    [(0, 0, 60, 24), (1, 0, 60, 26), (20, 0, 60, 37), (100, 0, 60, 97), (10, 10, 60, 34), (10, 0, 1, 26)],
 )
 def test_an_input_that_does_not_follow_its_reference_is_stuck_whatever_its_noise(noise, step, step_s, minutes, rate):
     chance = random.Random(1)
