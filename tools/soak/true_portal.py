@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from portalux.hints import PlaneKeys, Site
 
 _SKY_LUX_PER_W_M2 = 120
+_SOLAR_LUX = 1367 * _SKY_LUX_PER_W_M2
 _SUNSET_LUX, _TWILIGHT_E_FOLDS_PER_DEGREE = 600, 0.95
 _STREET_LAMPS_LUX = 15
 _NIGHT_L20 = 1.5
@@ -84,12 +85,20 @@ class TruePortal:
             clear.ghi * _SKY_LUX_PER_W_M2, twilight
         )
         ghi = dhi + dni * np.maximum(0, np.cos(np.radians(sun.zenith)))
+        # Cloud that passes much light is thin, and has an aureole too. Perez's slopes count that as sun, and so must
+        # the road and the sky in view.
+        sky = pvlib.irradiance.perez(
+            *(0, 0, dhi, dni, _SOLAR_LUX, sun.apparent_zenith, sun.azimuth),
+            pvlib.atmosphere.get_relative_airmass(sun.apparent_zenith),
+            return_components=True,
+        )
+        cloud_aureole = np.where(sun.elevation > 3, (1 - beam) * sky["poa_circumsolar"] / dhi, 0)
 
         def lux_on(plane: PlaneKeys, road_class: str | None = None) -> Series:
             """On a road, the light that would make a matt one as bright. The sun's aureole shines as the sun does."""
             parts = pvlib.irradiance.get_total_irradiance(
                 *(plane["tilt"], plane["azimuth"], sun.apparent_zenith, sun.azimuth, dni, ghi, dhi),
-                dni_extra=1367 * _SKY_LUX_PER_W_M2,
+                dni_extra=_SOLAR_LUX,
                 albedo=0.1,
                 model="perez",
             )
@@ -97,10 +106,11 @@ class TruePortal:
             lux = np.where(sun.elevation > 3, parts.poa_global, even + parts.poa_direct)
             if road_class:
                 gloss = road_gloss(road_class, sun.elevation.to_numpy(), sun.azimuth.to_numpy() - heading)
-                lux = lux + (gloss - 1) * (parts.poa_direct + _AUREOLE_SHARE * beam * even * (sun.elevation > 3))
+                aureole = _AUREOLE_SHARE * beam * (sun.elevation > 3) + cloud_aureole
+                lux = lux + (gloss - 1) * (parts.poa_direct + aureole * even)
             return np.asarray(lux)
 
-        l20 = site["portal"]["sky_share"] * _SKY_IN_VIEW * dhi.to_numpy()
+        l20 = site["portal"]["sky_share"] * _SKY_IN_VIEW * dhi.to_numpy() * (1 - cloud_aureole)
         l20 += sum(one["share"] * one["reflectance"] * lux_on(one, one["road_class"]) for one in site["surface"])
         self._lux: list[float] = (lux_on(site["lux"]) + _STREET_LAMPS_LUX).tolist()
         self._l20: list[float] = (l20 / np.pi + _NIGHT_L20).tolist()
