@@ -1,130 +1,108 @@
 """Makes a seeded sample of changes to control/ and device/, in a copy, and prints those that no test notices.
 
-One run of the tests shows which of them reach each change. Only those are run for it, the likeliest and quickest first.
+A change counts as caught only by a test that fails with it, and passes without it. Annotations and `assert` statements
+are not changed, as the build leaves them off the board; nor is the fitted table of skies. The emulator's tests and the
+other slow ones are not run. build/mutants/seed-N.json says which test caught each change, and how.
 """
 
 import argparse
-import hashlib
 import json
 import os
-import shutil
 import sys
 from collections import Counter
-from pathlib import Path
+from functools import cache
+from typing import TypedDict
 
-from tools.mutants import changes, trials
+from tools.mutants import changes, survey, trials
 from tools.mutants.changes import Change
-from tools.mutants.trials import Outcome
+from tools.mutants.trials import COPY, ON_IMPORT
 
-_ROOT = Path(__file__).resolve().parents[2]
-_WORK = _ROOT / "build" / "mutants"
-_COPY = _WORK / "copy"
-_COPIED = ("firmware", "host_sim", "boards", "tests", "tools", "docs")
 _TARGET = 0.9
+_FIRST_ROUND_S, _GROWTH = 0.5, 6  # most changes are caught at once, and loading every file of tests takes longer
 
 
-def _make_copy() -> str:
-    """Returns a checksum of the code."""
-    shutil.rmtree(_COPY, ignore_errors=True)
-    for folder in _COPIED:
-        shutil.copytree(_ROOT / folder, _COPY / folder, ignore=shutil.ignore_patterns("__pycache__"))
-    shutil.copy(_ROOT / "pyproject.toml", _COPY)
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(_COPY.rglob("*.py")))).hexdigest()
+class _Verdict(TypedDict):
+    change: str
+    caught_by: str  # empty for a survivor
+    how: str
 
 
-def _put(path: str, source: str) -> None:
-    (_COPY / path).write_text(source, encoding="utf-8")
-    for compiled in (_COPY / path).parent.glob(f"__pycache__/{Path(path).stem}.*"):
-        compiled.unlink()
+@cache
+def _passes_unchanged(test: str, usual_s: float) -> bool:
+    if failure := trials.first_failure({test: usual_s}):
+        print(f"warning: {test} fails with no change, and is left out: {failure[1]}", file=sys.stderr)
+    return not failure
 
 
-def _survey(sample: list[Change], tests: list[str], key: str) -> dict[str, Outcome]:
-    """The tests that pass with no change, and the changes that each reaches. It is kept while the code is the same."""
-    kept = _WORK / "reached.json"
-    if not (kept.exists() and json.loads(kept.read_text())["key"] == key):
-        print("Finding which tests reach each change...", file=sys.stderr)
-        sources = {one.path: (_COPY / one.path).read_text(encoding="utf-8") for one in sample}
-        for path, source in sources.items():
-            lines = {number: one.line for number, one in enumerate(sample) if one.path == path}
-            _put(path, changes.with_probes(source, lines))
-        outcomes = trials.run(_COPY, tests)[1]
-        for path, source in sources.items():
-            _put(path, source)
-        if not any(outcome["passed"] for outcome in outcomes.values()):
-            sys.exit(f"No test passes, even with no change. See {_WORK / 'pytest.log'}.")
-        kept.write_text(json.dumps({"key": key, "outcomes": outcomes}))
-    found: dict[str, Outcome] = json.loads(kept.read_text())["outcomes"]
-    for name in [name for name in found if not found[name]["passed"]]:
-        print(f"warning: {name} fails with no change, and is left out", file=sys.stderr)
-        del found[name]
-    return found
+def _try(change: Change, waiting: dict[str, float], budget_s: float) -> tuple[str, str]:
+    """The test that catches it and how; or nothing, and what was tried."""
+    changed = {change.path: change.applied_to((COPY / change.path).read_text(encoding="utf-8"))}
+    count, spent_s, until_s = len(waiting), 0.0, _FIRST_ROUND_S
+    while waiting and spent_s < budget_s:
+        chosen = {}
+        while waiting and spent_s < min(until_s, budget_s):
+            name = next(iter(waiting))
+            chosen[name] = waiting.pop(name)
+            spent_s += chosen[name]
+        until_s = _GROWTH * spent_s
+        while chosen:
+            with trials.replaced(changed):
+                failure = trials.first_failure(chosen)
+            if not failure:
+                break
+            name = next(iter(chosen)) if failure[0] == ON_IMPORT else failure[0]
+            if _passes_unchanged(name, chosen.pop(name)):
+                return failure
+    return "", f"it passes {count - len(waiting)} of the {count} tests that may reach it"
 
 
-def _in_order(change: Change, seconds: dict[str, float]) -> list[str]:
-    """Quickest first. A test counts as slower if it is about another folder, or repeats one with other values."""
-    folder, repeats, cost = Path(change.path).parent.name, Counter[str](), {}
-    for name in sorted(seconds, key=seconds.__getitem__):
-        function = name.partition("[")[0]
-        repeats[function] += 1
-        cost[name] = (seconds[name] + 0.01) * repeats[function] * (1 if f"/{folder}/" in function else 5)
-    return sorted(cost, key=cost.__getitem__)
-
-
-def _verdict(change: Change, seconds: dict[str, float], budget_s: float) -> str:
-    """Nothing if it is caught."""
-    chosen: dict[str, float] = {}
-    for name in _in_order(change, seconds):
-        if sum(chosen.values()) < budget_s:
-            chosen[name] = seconds[name]
-    if not chosen:
-        return "no test reaches it"
-    source = (_COPY / change.path).read_text(encoding="utf-8")
-    _put(change.path, change.applied_to(source))
-    has_passed = trials.run(_COPY, sorted({name.partition("::")[0] for name in chosen}), chosen)[0]
-    _put(change.path, source)
-    return f"it passes {len(chosen)} of the {len(seconds)} tests that reach it" if has_passed else ""
-
-
-def main() -> None:
+def _options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m tools.mutants", description=__doc__)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--count", type=int, default=150)
-    parser.add_argument("--slice", default=":", metavar="FROM:TO", help="only these of the sample, counted from 0")
-    parser.add_argument("--survivors", action="store_true", help="only those that survived the earlier runs")
-    parser.add_argument("--budget", type=float, default=15, metavar="SECONDS", help="of tests for each change")
-    parser.add_argument("--tests", nargs="+", default=["tests/control", "tests/device"], metavar="PATH")
+    parser.add_argument("--only", default="", metavar="TEXT", help="draw only from files with this in their path")
+    parser.add_argument("--survivors", action="store_true", help="try only those that survived this seed's last run")
+    parser.add_argument("--budget", type=float, default=15, metavar="SECONDS", help="of tests for each change, or inf")
+    parser.add_argument("--tests", nargs="+", default=["tests/control", "tests/device", "tests/host"], metavar="PATH")
+    parser.add_argument("--afresh", action="store_true", help="survey all the tests again")
     options = parser.parse_args()
-    start, _, end = options.slice.partition(":")
-    if not all(part.isdigit() for part in (start or "0", end or "0")):
-        parser.error("give --slice as in 0:30")
+    if missing := [path for path in options.tests if not (trials.ROOT / path).exists()]:
+        parser.error(f"there is no {missing[0]}")
+    return options
 
-    checksum = _make_copy()
-    listed = _WORK / f"survivors-{options.seed}-{options.count}.json"
-    sample = changes.sample(_COPY, options.seed, options.count)
-    numbers = list(range(options.count))[int(start or 0) : int(end or options.count)]
-    survivors: dict[str, str] = json.loads(listed.read_text()) if listed.exists() else {}
+
+def main() -> None:
+    options = _options()
+    trials.make_copy()
+    sources, every = changes.sources(COPY), dict[str, Change]()
+    for path in [path for path in sources if options.only in path]:
+        every |= changes.named(path, sources[path])
+    names, listed = changes.sample(every, options.seed, options.count), trials.WORK / f"seed-{options.seed}.json"
+    verdicts: dict[str, _Verdict] = json.loads(listed.read_text()) if options.survivors and listed.exists() else {}
     if options.survivors:
-        numbers = [number for number in numbers if str(number) in survivors]
-        if any(survivors[str(number)] != sample[number].diff(_COPY) for number in numbers):
-            parser.error("the firmware has changed, and the sample with it; run it without --survivors")
-    if not numbers:
-        parser.error("that leaves no change to try")
-    outcomes = _survey(sample, options.tests, f"{checksum} {options.seed} {options.count} {options.tests}")
+        names = [name for name, verdict in verdicts.items() if not verdict["caught_by"]]
+    for name in [name for name in names if name not in every]:
+        print(f"warning: this line has changed since, and is not tried: {verdicts[name]['change']}", file=sys.stderr)
+        names.remove(name)
+    if not names:
+        sys.exit("That leaves no change to try.")
+    if options.afresh:
+        survey.KEPT.unlink(missing_ok=True)
+    surveyed = survey.Survey(sources, options.tests)
+    for test, how in surveyed.failures.items():
+        print(f"warning: {test} failed in the survey, and is left out: {how}", file=sys.stderr)
 
-    caught = 0
-    for number in numbers:
-        is_probed = changes.has_functions((_COPY / sample[number].path).read_text(encoding="utf-8"))
-        seconds = {name: one["seconds"] for name, one in outcomes.items() if number in one["reached"] or not is_probed}
-        survivors.pop(str(number), None)
-        if verdict := _verdict(sample[number], seconds, options.budget):
-            survivors[str(number)] = sample[number].diff(_COPY)
-            print(f"{number}: {verdict}: {survivors[str(number)]}", flush=True)
-        else:
-            caught += 1
-        listed.write_text(json.dumps(survivors))
-    minutes = sum(os.times()[:4]) / 60
-    print(f"Caught {caught} of {len(numbers)}, with seed {options.seed}, in {minutes:.1f} min of processor time.")
-    sys.exit(not options.survivors and caught < _TARGET * len(numbers))
+    for name in names:
+        test, how = _try(every[name], surveyed.tests_for(every[name]), options.budget)
+        verdicts[name] = _Verdict(change=every[name].diff(COPY), caught_by=test, how=how)
+        listed.write_text(json.dumps(verdicts, indent=1))
+        if not test:
+            print(f"{verdicts[name]['change']}\n  {how}", flush=True)
+    ways = Counter(verdict["how"].partition(" at ")[0] for verdict in verdicts.values() if verdict["caught_by"])
+    print(f"Caught {ways.total()} of {len(verdicts)}, with seed {options.seed}, among {len(every)} possible changes.")
+    print("How: " + ", ".join(f"{way} {count}" for way, count in ways.most_common()))
+    print(f"It took {sum(os.times()[:4]) / 60:.1f} min of processor time.")
+    sys.exit(ways.total() < _TARGET * len(verdicts))
 
 
 if __name__ == "__main__":
