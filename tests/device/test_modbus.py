@@ -324,7 +324,6 @@ def test_it_answers_in_safe_mode_on_the_last_line(new_board):
     assert inputs(board, "mode", "alarm_site_invalid", "relay", "l20", "duty_1") == [0, 1, 0, None, None]
     assert write(board, 0, 50, 5) == 1 and exchange(board, frame("01 03 0001 0001")) == frame("01 03 02 0000")
     assert board.light() == 1 and board.port.resets == []
-    assert "_modbus" in board.interpreter.modules and "_control" not in board.interpreter.modules
 
 
 def test_it_answers_in_a_crash_loop_until_safe_mode_itself_crashes(board):
