@@ -27,6 +27,7 @@ _LEAST_PROOF_LUX = const(2.0)
 _MOST_L20_PER_LUX = const(0.4)  # white fog gives 0.3
 _SQUARELY_LIT = const(0.25)  # cosine of incidence
 _CLOUDED_SHARE = const(0.9)  # of a cloudless sky
+_STILL_S = const(400)
 _LOWEST_CLOUD_ELEVATION = const(5.0)
 _LOWEST_CLOUD_INCIDENCE = const(0.02)
 _SKY_MEMORY_S = const(600)
@@ -89,9 +90,7 @@ class Demand:
         if outlook:
             self.night.held_s = 0
             mode, l20, safe_l20, hidden = self._with_clock(outlook, gain)
-            safe_l20 *= self._margin
-            if snow_gain > 1.0:
-                l20, safe_l20 = snow_gain * l20, snow_gain * safe_l20
+            l20, safe_l20 = snow_gain * l20, snow_gain * self._margin * safe_l20
             if self.twilights.doubt.cause:  # on probation, so the light must suit any time
                 safe_l20 = max(safe_l20, self._margin * self._at_any_time(believed, gain, status.snow))
         else:
@@ -105,6 +104,9 @@ class Demand:
         if meter:
             check = self.meter or self.fit_meter()
             alarms |= check.read(meter, elapsed_s, outlook, believed, self._plain_l20)
+            health = check.health
+            least_l20 = health.value - health.offset if health.value and not health.cause else 0.0
+            sensor.witnessed = least_l20 / _MOST_L20_PER_LUX / self._calibration
             # What dims the lux sensor may dim the meter too; and a saturated sensor checks nothing.
             is_unchecked = bool(window.doubt.cause or sensor.dark.cause or sensor.cause == sensor.saturated)
             rules, l20, safe_l20 = check.weigh(l20, safe_l20, is_unchecked)
@@ -122,19 +124,13 @@ class Demand:
     def _read_lux(self, utc_s: int | None, elapsed_s: int, lux: Reading, outlook: Outlook | None) -> float | None:
         """Sensor and clock check each other. Returns the calibrated reading, whether trusted or not."""
         sensor, clock, calibration = self.lux, self.clock, self._calibration
-        meter = self.meter and self.meter.health
         if clock.follow(utc_s, elapsed_s):
             sensor.dark.put_on_probation()  # the old time may have taken the night for a cover
             sensor.stuck.forget_reference()
-            if meter:
-                meter.stuck.forget_reference()
-        if meter:
-            sensor.witnessed = (
-                0.0 if meter.cause else ((meter.value or 0.0) - meter.offset) / _MOST_L20_PER_LUX / calibration
-            )
-        darkest_lux = enough_lux = sun_lux = 0.0
+            sensor.stuck.witness.forget_reference()
+        darkest_lux = enough_lux = sun_lux = incidence = 0.0
         if outlook and not clock.alarm:
-            darkest_lux, sensor.stuck.is_sunlit = outlook.darkest_lux, outlook.sensor_incidence > _SQUARELY_LIT
+            darkest_lux, incidence = outlook.darkest_lux, outlook.sensor_incidence
             sun_lux = outlook.yardstick_lux if darkest_lux else 0.0
             # Only a sensor that has been dark has anything to prove.
             if sensor.is_dim and self._is_low_noon(outlook):
@@ -142,6 +138,7 @@ class Demand:
                 enough_lux = self.twilights.night_lux + max(share_lux, _LEAST_PROOF_LUX)
         elif outlook and outlook.sun.elevation > clock.sun_is_up_above():
             darkest_lux = _ROUGH_CLOCK_SHARE * outlook.darkest_lux
+        sensor.stuck.is_sunlit = incidence > _SQUARELY_LIT
         sensor.update(lux, elapsed_s, darkest_lux / calibration, enough_lux / calibration, sun_lux)
         value = None if sensor.value is None else sensor.value * calibration
         self.live_lux = None if sensor.stuck.is_stuck else value
@@ -169,7 +166,7 @@ class Demand:
                 plain_l20, plain_safe_l20, _ = outlook.estimate(lux)
                 safe_l20 = max(safe_l20, plain_safe_l20)
             # The light cannot wait for proof of a cover, nor for that of a sensor which has stuck under cloud.
-            may_be_stuck = lux * gain < _CLOUDED_SHARE * outlook.cloudless_lux and sensor.stuck.is_suspect()
+            may_be_stuck = lux * gain < _CLOUDED_SHARE * outlook.cloudless_lux and sensor.stuck.still_s > _STILL_S
             if sensor.may_be_dark or (outlook.darkest_lux and (may_be_stuck or not lux)):
                 safe_l20 = max(safe_l20, outlook.brightest_l20)
             elif sensor.offset and outlook.darkest_lux:

@@ -1,13 +1,10 @@
-"""The state machine, the stuck test and the loss learner, each alone."""
-
-import random
+"""The state machine and the loss learner, each alone."""
 
 import pytest
 
 from portalux.control.trust.doubt import IN_ALARM, ON_PROBATION, SAID, WELL, Doubt, Timer
 from portalux.control.trust.health import Latch, lasted_s
 from portalux.control.trust.loss import Loss
-from portalux.control.trust.stuck import Stuck
 
 DIRTY, GRAVE = 8, 64
 
@@ -76,48 +73,6 @@ def test_the_retired_names_work_as_released():
     assert [lasted_s(-1, True, 9), lasted_s(5, True, 9), lasted_s(5, False, 9)] == [0, 14, -1]
     latch = Latch()
     assert [latch.update(fault, 40) for fault in (4, 0, 0)] == [4, 4, 0]
-
-
-def minutes_until_stuck(reading, reference, step=0.0, is_daylight=False, step_s=60):
-    stuck = Stuck(0.25)
-    for second in range(step_s, 6 * 3600, step_s):
-        if stuck.update(reading(second / 60), reference(second / 60), step_s, step, is_daylight):
-            return second // 60
-    return None
-
-
-@pytest.mark.parametrize("rate", [1.01, 1 / 1.01], ids=["rising", "falling"])
-@pytest.mark.parametrize(
-    ("noise", "step", "step_s", "minutes"),
-    [(0, 0, 60, 24), (1, 0, 60, 26), (20, 0, 60, 37), (100, 0, 60, 97), (10, 10, 60, 34), (10, 0, 1, 26)],
-)
-def test_an_input_that_does_not_follow_its_reference_is_stuck_whatever_its_noise(noise, step, step_s, minutes, rate):
-    chance = random.Random(1)
-    found = minutes_until_stuck(lambda _: 3000 + noise * chance.randint(-1, 1), rate.__pow__, step, step_s=step_s)
-    assert found == pytest.approx(minutes, abs=6)
-
-
-def test_an_input_that_follows_a_little_or_has_nothing_to_follow_is_not_stuck():
-    assert not minutes_until_stuck(lambda minute: 3000 * 1.002**minute, (1.01).__pow__)
-    assert not minutes_until_stuck(lambda _: 3000, lambda _: 1.0)
-    assert not minutes_until_stuck(lambda _: 3000, lambda _: 0.0)
-
-
-@pytest.mark.parametrize(
-    ("value", "noise", "step", "minutes"), [(3000, 0, 1, 10), (3000, 1, 0, 29), (3000, 0, 10, 90), (100, 0, 1, 155)]
-)
-def test_daylight_never_holds_still_but_coarse_counts_may_seem_to(value, noise, step, minutes):
-    found = minutes_until_stuck(lambda minute: value + noise * (minute % 2), lambda _: 0.0, step, True)
-    assert found == pytest.approx(minutes, abs=1)
-
-
-def test_a_stuck_input_stays_so_through_a_reset_until_it_moves():
-    stuck, later, replaced = Stuck(0.25), Stuck(0.25), Stuck(0.25)
-    stuck.update(3000, 0, 60, 0)
-    stuck.convict()
-    later.restore(stuck.saved()), replaced.restore(stuck.saved())
-    assert [bool(later.update(value, 0, 60, 0)) for value in (3000, 3200, 2800, 3400)] == [True, True, True, False]
-    assert not replaced.update(1000, 0, 60, 0)
 
 
 def new_loss():

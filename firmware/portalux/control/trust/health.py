@@ -67,7 +67,7 @@ class SensorHealth:
 
     def restore(self, saved: LearnedHealth) -> None:
         self.dark.restore([saved["dark"], saved["probation_s"], saved.get("cleaned", 0)])
-        self.stuck.restore(saved.get("stuck") or [int(saved["frozen"])])
+        self.stuck.restore(saved.get("stuck") or [saved["frozen"], 0, 0])
         self._gloom_s = saved["gloom_s"]
         self._learn_count(saved.get("count_permille", 0) / 1000)
 
@@ -95,7 +95,7 @@ class SensorHealth:
             is_daylight = True
             if value <= self._daylight:
                 value, is_daylight = value if value > 0.0 else 0.0, darkest > 0.0
-                if last is not None and value != last:
+                if last is not None and last <= self._daylight and value != last:
                     self._learn_count(abs(value - last))
             self.value, self._silent_s = value, 0
             if self.is_dim or (darkest and (value < _GLOOM * darkest or value - self.offset < darkest)):

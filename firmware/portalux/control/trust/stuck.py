@@ -10,7 +10,6 @@ _BANDS = ((0.16, 6.0), (0.03, 6.0), (0.004, 4.0), (0.0003, 0.6))
 _SAMPLE_S = const(60)
 _LEAST_S = const(600)
 _LONGEST_STEP_S = const(149)  # so that it takes five rows of a coarse log
-_STILL_S = const(420)
 
 # Daylight is flattest at the top of its arch, where it falls with the square of the time. So it moves by a share
 # within this x √share. That is 39,000 s for the sun alone at the equator; 55,000 s at 70° in summer; more in shade.
@@ -38,6 +37,7 @@ class Stuck:
         self._least_change = least_change
         self.is_stuck = self.is_sunlit = False
         self.witness = self  # another input under the same sky, if there is one
+        self.still_s = 0  # for which it has kept within 0.4 %
         self._last = self._sum = self._mean = self._held = self._slack = 0.0
         self._count = self._unsampled_s = self._same_s = self._eight_changes_s = self._travel = 0
         # For each band: the lowest and highest mean, the seconds so far, and the first reference and witness's travel.
@@ -48,28 +48,22 @@ class Stuck:
         return self.is_stuck
 
     def saved(self) -> list[int]:
-        return [1, round(1000 * self._held), round(1000 * self._slack)] if self.is_stuck else [0]
+        return [int(self.is_stuck), round(1000 * self._held), round(1000 * self._slack)]
 
     def restore(self, saved: list[int]) -> None:
-        is_stuck, held, slack = (saved + [0, 0])[:3]
-        self.is_stuck, self._held, self._slack = bool(is_stuck), held / 1000, slack / 1000
+        self.is_stuck, self._held, self._slack = saved[0] > 0, saved[1] / 1000, saved[2] / 1000
 
     def convict(self, slack: float = 1e9) -> None:
         """It is stuck until the reading has moved by `slack`, or by more than any noise."""
-        if not self.is_stuck:
-            self.is_stuck, self._held, self._slack = True, self._mean, min(slack, _MOST_NOISE * self._mean)
+        self.is_stuck, self._held, self._slack = True, self._mean, min(slack, _MOST_NOISE * self._mean)
 
     def is_still(self) -> bool:
         """Whether the last minute's reading was all but the same as the one before."""
         return bool(self._spells and self._spells[1][2])
 
-    def is_suspect(self) -> bool:
-        """Whether it has been stiller than light is under cloud."""
-        return bool(self._spells) and self._spells[2][2] >= _STILL_S
-
     def forget_reference(self) -> None:
         """It has jumped for a reason that is not in the light."""
-        self._spells = []
+        self._spells = [(low, high, seconds, 0.0, travel) for low, high, seconds, _, travel in self._spells]
 
     def update(self, value: float, reference: float, elapsed_s: int, step: float, is_daylight: bool = False) -> bool:
         """Returns `is_stuck`. `reference` is what `value` should be in proportion to, or 0 while that is not known.
@@ -85,40 +79,37 @@ class Stuck:
         self._count += 1
         self._unsampled_s += elapsed_s
         if self._unsampled_s >= _SAMPLE_S:
-            self._sample(self._sum / self._count, reference, step, is_daylight)
+            mean = self._sum / self._count
+            self._travel += min(_MOST_TRAVEL, int(1000 * abs(mean - self._mean) / (mean + 1.0)))
+            self._mean = mean
+            if self.is_stuck:
+                self._held, self._spells = self._held or mean, []
+                self.is_stuck = abs(mean - self._held) <= self._slack + step + _ROUNDING * mean
+            else:
+                self._judge(mean, reference, step, is_daylight)
             self._sum, self._count, self._unsampled_s = 0.0, 0, 0
         return self.is_stuck
 
-    def _sample(self, mean: float, reference: float, step: float, is_daylight: bool) -> None:
-        self._travel += min(_MOST_TRAVEL, int(1000 * abs(mean - self._mean) / (mean + 1.0)))
-        self._mean = mean
-        if self.is_stuck:
-            self._held, self._spells = self._held or mean, []
-            self.is_stuck = abs(mean - self._held) <= self._slack + step + _ROUNDING * mean
-            return
-        flickers = is_daylight and self._eight_changes_s < _FLICKER_S
+    def _judge(self, mean: float, reference: float, step: float, is_daylight: bool) -> None:
+        flickers = is_daylight and self._count > 8 and self._eight_changes_s < _FLICKER_S
+        spells, travel = [], self.witness._travel
+        for (width, counts), (low, high, seconds, then, first_travel) in zip(_BANDS, self._spells):
+            low, high = min(low, mean), max(high, mean)
+            if high - low > width * mean + counts * step:
+                break  # it has left this band, and the narrower ones too
+            seconds += self._unsampled_s if reference or is_daylight else 0
+            then = reference and (then or reference)
+            spells.append((low, high, seconds, then, first_travel))
+            if seconds >= _LEAST_S and mean:
+                moved = (high - low + (0.0 if flickers else step)) / mean
+                lags = then and max(reference / then, then / reference) > 1.0 + self._least_change + _FOLLOWS * moved
+                is_too_flat = seconds > (_FLATTEST_IN_SUN_S if self.is_sunlit else _FLATTEST_S) * sqrt(moved)
+                is_left_behind = travel - first_travel > _LEAST_TRAVEL + _TRAVEL_PER_SHARE * moved
+                if lags or (is_daylight and (is_too_flat or is_left_behind)):
+                    self.convict(_NOISE_SPANS * (high - low))
+        self._spells = spells + [(mean, mean, 0, reference, travel)] * (len(_BANDS) - len(spells))
+        self.still_s = self._spells[2][2]
+
         is_fine = is_daylight and step < _FINE_STEP and mean > _MANY_COUNTS * step
         if self._same_s >= _LEAST_S and mean and (flickers or is_fine):
             self.convict(0.0)
-        self._extend_spells(mean, reference, step, self._unsampled_s if reference or is_daylight else 0)
-        for low, high, seconds, then, travel in self._spells[::-1]:
-            if seconds >= _LEAST_S and mean:
-                share = (high - low + (0.0 if flickers else step)) / mean
-                change = max(reference / then, then / reference) - 1.0 if reference else 0.0
-                lags = change > self._least_change + _FOLLOWS * share
-                if lags or (is_daylight and self._is_stiller_than_daylight(share, seconds, travel)):
-                    self.convict(_NOISE_SPANS * (high - low))
-
-    def _extend_spells(self, mean: float, reference: float, step: float, elapsed_s: int) -> None:
-        """A reading that leaves a band starts a new spell there, and in each narrower one."""
-        kept = []
-        for (share, counts), (low, high, seconds, then, travel) in zip(_BANDS, self._spells):
-            low, high = min(low, mean), max(high, mean)
-            if high - low > share * mean + counts * step:
-                break
-            kept.append((low, high, seconds + elapsed_s, reference and (then or reference), travel))
-        self._spells = kept + [(mean, mean, 0, reference, self.witness._travel)] * (len(_BANDS) - len(kept))
-
-    def _is_stiller_than_daylight(self, share: float, seconds: int, first_travel: int) -> bool:
-        is_too_flat = seconds > (_FLATTEST_IN_SUN_S if self.is_sunlit else _FLATTEST_S) * sqrt(share)
-        return is_too_flat or self.witness._travel - first_travel > _LEAST_TRAVEL + _TRAVEL_PER_SHARE * share
