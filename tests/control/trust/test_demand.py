@@ -256,3 +256,33 @@ def test_the_sky_is_described_from_the_last_minutes():
     for elevation, sky in ((-1, "night"), (4, "unknown"), (6, "overcast")):
         portal.go(9000, sun=sun_at(elevation, 90))
         assert portal.status.sky == sky
+
+
+@pytest.mark.parametrize(
+    ("before", "hidden", "cloud"), [(20000, 0.41, 1), (20000, 0.39, 0), (60000, 0.59, 0), (60000, 0.61, 1)]
+)
+def test_an_unsure_reading_leans_towards_the_last_hours_weather(before, hidden, cloud):
+    portal = Portal()
+    portal.go(before, 3600, 3600)
+    portal.go(40000, estimate=lambda lux: (1, 1, hidden))
+    assert portal.status.cloud == cloud
+
+
+@pytest.mark.parametrize(("reading", "cloud"), [(Reading(30000, SATURATED), 0), (Reading(9000, SATURATED), None)])
+def test_a_saturated_reading_can_show_sun_but_never_cloud(reading, cloud):
+    portal = Portal()
+    portal.go(reading)
+    assert portal.status.cloud == cloud
+
+
+def test_a_meter_in_alarm_is_no_witness():
+    portal = Portal(zero_error=150, meter=Reading(5000, SATURATED))
+    portal.go(9000), portal.go(300, 180)
+    assert portal.alarms == "meter_saturated"
+
+
+def test_a_sun_too_low_to_go_by_is_no_reference():
+    portal = Portal()
+    portal.go(flickering(3000), 720, darkest_lux=0, yardstick_lux=500)
+    portal.go(3000, 60, darkest_lux=5, yardstick_lux=1000)
+    assert not portal.alarms

@@ -224,3 +224,12 @@ def test_a_coarse_count_from_the_site_or_from_the_dark_excuses_identical_rows(re
     for value in (0, dark_change, *[DAY] * 12):
         health.update(Reading(value), 60, 0)
     assert health.alarm == alarm
+
+
+def test_faint_light_forgets_the_gloom_only_once_it_has_ended_the_alarm():
+    health = thinly_covered()
+    seconds_until_change(health, 10100, darkest=0, most_s=300)
+    assert not seconds_until_change(health, 9900, darkest=0)
+    health = lux_sensor()
+    seconds_until_change(health, 1900, most_s=600), seconds_until_change(health, 1100, darkest=0, most_s=10)
+    assert not health.is_dim

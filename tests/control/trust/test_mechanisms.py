@@ -63,6 +63,13 @@ def test_health_must_be_unbroken_and_longer_after_a_relapse():
     assert held_s() == 60
 
 
+def test_a_reset_does_not_shorten_the_proof():
+    doubt = Doubt(60)
+    doubt.saw_fault(DIRTY)
+    doubt = after_reset(doubt)
+    assert [doubt.update(0, 60), doubt.update(0, 1)] == [DIRTY, 0]
+
+
 def test_one_reading_has_never_held_for_long():
     timer = Timer(100)
     steps = [(True, 5000), (True, 1), (True, 10**9), (False, 1), (True, 60), (True, 40), (True, 1)]

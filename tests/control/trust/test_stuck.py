@@ -159,3 +159,11 @@ def test_measured_daylight_is_never_stuck(data, name, step):
     stuck, lux = Stuck(0.25), pd.read_csv(data / name).lux
     stuck.is_sunlit = True
     assert not any(stuck.update(value, 0, 60 if step else 30, step, True) for value in lux[lux > 1000])
+
+
+@pytest.mark.parametrize(("earlier", "step"), [(8996, 0), (8990, 10)])
+def test_the_minute_before_it_stuck_does_not_hide_how_still_it_is(earlier, step):
+    def reading(minute):
+        return (earlier if minute < 1 else 9000) + round(60 * minute) % 2
+
+    assert minutes_until_stuck(reading, step=step, step_s=1) <= 13
