@@ -12,6 +12,7 @@ from portalux.control.lamps.override import LONGEST_OVERRIDE_MINUTES as LONGEST_
 from portalux.control.lamps.override import Override
 from portalux.control.status import Status, alarm_bit
 from portalux.control.trust.doubt import Doubt
+from portalux.control.trust.retired import alias  # host only
 from portalux.control.trust.window import Window
 from portalux.daylight.clear_sky import ClearSky
 from portalux.daylight.sun import sun_position
@@ -27,6 +28,8 @@ _FIRE = alarm_bit("fire")
 
 class Controller:
     """`site` comes from `portalux.site.validate`. Pass a `scene` to give it a larger memory than the board's."""
+
+    override_share, override_s = alias("manual", "share"), alias("manual", "left_s")  # host only
 
     def __init__(self, site: Site, scene: Scene | None = None) -> None:
         # Needed once, so the board need not keep it.
@@ -68,22 +71,6 @@ class Controller:
     def override(self, share: float, minutes: int, may_dim: bool = True, source: str = "console") -> None:
         """Hold every zone at a share of full light for a time; 0 minutes ends it. Never darker than night level."""
         self.lighting.override(share, minutes, may_dim, source)
-
-    @property
-    def override_share(self) -> float:  # host only
-        return self.manual.share
-
-    @override_share.setter
-    def override_share(self, share: float) -> None:  # host only
-        self.manual.share = share
-
-    @property
-    def override_s(self) -> int:  # host only
-        return self.manual.left_s
-
-    @override_s.setter
-    def override_s(self, left_s: int) -> None:  # host only
-        self.manual.left_s = left_s
 
     @property
     def snow_setting(self) -> str:

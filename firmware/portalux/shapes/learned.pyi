@@ -1,7 +1,4 @@
-"""The state record. A key that a released version did not write is not required.
-
-`state` and `implausible` come from `Doubt.saved`. Release 0.2.0 reads the same facts from the keys beside them.
-"""
+"""The state record. A key that a released version did not write is not required."""
 
 from typing import NotRequired, TypedDict
 
@@ -25,7 +22,7 @@ class LearnedTwilights(TypedDict):
     dusks: list[list[int]]
     bright: bool
     wrong: bool
-    state: NotRequired[list[int]]
+    probation: NotRequired[bool]
 
 class LearnedMeter(TypedDict):
     permille: int
@@ -37,16 +34,16 @@ class LearnedMeter(TypedDict):
     agreeing_blocks: int
     snow_blocks: int
     health: LearnedHealth
-    state: NotRequired[list[int]]
-    implausible: NotRequired[list[int]]
-    usual: NotRequired[list[int]]  # in thousandths, and the weight of evidence behind it
+    usual_weight: NotRequired[int]
+    cleaned: NotRequired[int]  # `Doubt.word`
+    impossible_probation: NotRequired[list[int]]  # seconds left, and `Doubt.word`
 
 class LearnedWindow(TypedDict):
     doubt: int
-    probation: bool
+    probation: int  # seconds left; release 0.2.0 wrote True
     dim_arch_permille: int
     dim_spells: int
-    state: NotRequired[list[int]]
+    cleaned: NotRequired[int]
 
 class Doubts(TypedDict):
     """Each mark is a checksum of the site's keys that something was learned under."""

@@ -20,9 +20,10 @@ def teach(run, chance):
     if doubts["meter"]:
         doubts["meter"] |= {
             "permille": chance.choice([1000, chance.randrange(50, 1000)]),
-            "usual": [chance.choice([1000, chance.randrange(1000, 2500)]), chance.randrange(1300)],
+            "usual_permille": chance.choice([1000, chance.randrange(1000, 2500)]),
+            "usual_weight": chance.randrange(650),
             "snow_blocks": chance.randrange(7),
-            "implausible": [chance.choice([0, 0, 0, 2048]), 0, 0],
+            "impossible": chance.random() < 0.25,
         }
     controller.restore(learned)
 

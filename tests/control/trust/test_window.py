@@ -108,9 +108,7 @@ def test_saying_cleaned_every_hour_does_not_hide_a_low_sensor():
     assert run.controller.window.gain > 2.8
 
 
-@pytest.mark.parametrize(("brightest", "transmission"), [(0.89, 0.6), (1.05, 0.7)])
-def test_broken_cloud_raises_a_dirty_windows_transmission_no_further_than_it_proves(brightest, transmission):
+def test_broken_cloud_ends_neither_the_gain_nor_the_alarm():
     run = dirty(MIDNIGHT_S + 6 * 3600)
-    run.go(11 * 3600, lambda clear: clear * (brightest if run.now_s % 480 else 0.3))
-    assert run.controller.window.transmission == pytest.approx(transmission, abs=0.006)
-    assert run.alarms == ["window_dirty"]
+    run.go(11 * 3600, lambda clear: clear * (0.89 if run.now_s % 480 else 0.3))
+    assert (run.controller.window.transmission, run.alarms) == (0.6, ["window_dirty"])

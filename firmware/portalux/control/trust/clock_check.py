@@ -2,6 +2,7 @@
 
 from portalux.control.estimate.minute_model import DAYLIGHT_LUX, Outlook
 from portalux.control.status import alarm_bit
+from portalux.control.trust import retired  # host only
 from portalux.control.trust.doubt import Doubt, Timer
 from portalux.control.trust.twilights import WRONG, Twilights
 from portalux.hints import Lines, const
@@ -12,6 +13,7 @@ _STEADY_S = const(230)  # longer than headlights or lightning last
 _DAWN_DEGREES = (-3.0, 5.0)
 _ACCUSED_FOR_S = const(26 * 3600)
 _JUMP_S = const(300)
+_DRIFT_S = const(3600)  # the clock and the processor's crystal take longer than this to part by a second
 _TELLING_S = const(25 * 60)
 _VALID_FOR_S = const(60)
 _INVALID = alarm_bit("clock_invalid")
@@ -20,15 +22,18 @@ _INVALID = alarm_bit("clock_invalid")
 class ClockCheck:
     """Daylight in the night accuses the clock within minutes; `twilights` find the smaller errors within two days."""
 
+    update = retired.clock_update  # host only
+
     def __init__(self, twilights: Twilights | None = None) -> None:
         self.alarm = 0
         self.night_light = Doubt(_ACCUSED_FOR_S)
         self._twilights = twilights or Twilights(0.0, 0.0)  # which, given no samples, never object
         self._invalid = Doubt(_VALID_FOR_S)
-        self._utc_s: int | None = None  # what the clock should say, by the seconds that have elapsed
+        self._due_s: int | None = None  # what the clock should say, by the seconds that have elapsed
         self._too_bright = Timer(_STEADY_S)
         self._is_day = True  # daylight that is there from the start is no dawn
-        self._is_new_time = self._may_dim = True
+        self._is_new_time = True
+        self._is_vouched_for = False  # by whoever has just set it
 
     def restore(self, accused_s: int) -> None:
         """After the twilights, so that the first reading is not measured against a sun that is known to be wrong."""
@@ -38,37 +43,28 @@ class ClockCheck:
         self.alarm = self.night_light.alarm or self._twilights.doubt.alarm
 
     def was_set(self, may_dim: bool = True) -> None:
-        self._is_new_time, self._may_dim = True, may_dim
+        self._is_new_time, self._is_vouched_for = True, may_dim
         self._invalid.acquit()
-        self.night_light.acquit()
-        if self._utc_s is None:
-            self._twilights.clock_moved(None)
+        if may_dim:
+            self.night_light.acquit()
+        if self._due_s is None:
+            self._twilights.clock_moved(None, may_dim)
 
     def follow(self, utc_s: int | None, elapsed_s: int) -> bool:
-        """Keep count of the time. Returns whether the clock has jumped."""
-        due_s = None if self._utc_s is None else self._utc_s + elapsed_s
-        if utc_s is None:
-            self._utc_s = due_s
+        """Keep count of the time. Returns whether the clock has jumped, in one step or in many small ones."""
+        due_s = self._due_s = utc_s if self._due_s is None else self._due_s + elapsed_s
+        if utc_s is None or due_s is None:
             return False
-        has_jumped = False
-        if due_s is not None and abs(utc_s - due_s) > _JUMP_S:
-            has_jumped = self._is_new_time = True
-            self._too_bright.held_s = 0
+        has_jumped = abs(utc_s - due_s) > _JUMP_S
+        if has_jumped:
+            self._is_new_time, self._too_bright.held_s = True, 0
             self.night_light.acquit()
-            self._twilights.clock_moved(utc_s - due_s)
-        if not self._may_dim and (has_jumped or due_s is None):
-            doubt = self._twilights.doubt
-            if not doubt.cause:  # the next twilights must confirm the new time
-                doubt.saw_fault(WRONG)
-                doubt.put_on_probation()
-        self._utc_s, self._may_dim = utc_s, True
+            self._twilights.clock_moved(utc_s - due_s, self._is_vouched_for)
+        if has_jumped or self._is_vouched_for:
+            self._due_s, self._is_vouched_for = utc_s, False
+        elif utc_s != due_s and due_s % _DRIFT_S < elapsed_s:
+            self._due_s = due_s + (1 if utc_s > due_s else -1)
         return has_jumped
-
-    def update(  # host only
-        self, utc_s: int | None, elapsed_s: int, lux: float | None, outlook: Outlook | None
-    ) -> None:
-        self.follow(utc_s, elapsed_s)
-        self.judge(elapsed_s, lux, outlook)
 
     def judge(self, elapsed_s: int, lux: float | None, outlook: Outlook | None) -> None:
         """After `follow`. `lux` is None unless the sensor is alive, and `outlook` is None while there is no time."""

@@ -1,4 +1,4 @@
-"""What the meter's ratio to the estimate for bare ground says about its loss.
+"""What the meter's ratio to the estimate for bare ground says about its loss, and about snow.
 
 The estimate is out by a tenth from hour to hour, and by half where a shadow is not in the site file. So the loss
 follows the median of many quarter-hours, and jumps only when hours on end agree that it must.
@@ -7,132 +7,104 @@ follows the median of many quarter-hours, and jumps only when hours on end agree
 from math import sqrt
 
 from portalux.control.status import alarm_bit
+from portalux.control.trust import retired  # host only
 from portalux.control.trust.doubt import SAID
 from portalux.control.trust.loss import Loss
 from portalux.hints import const
 
 BLOCK_S = const(900)
 DISAGREES = alarm_bit("meter_disagrees")
-_ALARMS = (alarm_bit("meter_dirty"), DISAGREES)
+MOST_LOSS = const(0.3)  # a meter that reads less is not compensated: the estimate takes over
 _CLEAN = const(0.96)
 _MARGIN = const(1.08)  # the loss is known only as well as the estimate is
-MOST_LOSS = const(0.3)  # a meter that reads less is not compensated: the estimate takes over
 _LIMITS = (0.76, MOST_LOSS, 0.86)
 _LIMITS_IF_GUESSED = (0.67, MOST_LOSS, 0.77)  # a scene that was never measured may itself be a third too bright
 
-_STEP = const(0.004)  # a quarter-hour's pull on the transmission: up to a sixth in a day
+_PULL = const(0.004)  # of a quarter-hour on the transmission: up to a sixth in a day
 _NEAR = const(0.05)  # within this the pull is in proportion
-_RISE_SHARE = const(0.8)  # haze only ever raises the ratio, so a rise pulls less
-_HAZE = const(1.1)
-
-SUDDEN = const(0.72)  # a ratio this far from the expected one is no scatter: a web, a cleaning, or a shadow
-FAR_BELOW = const(0.15)  # no shadow does this
-_FALL_BLOCKS = const(14)  # longer than a valley's side shades the portal while the sun is on the sensor
-# A rise under cloud may be fog, so a sunny quarter-hour counts for more. The alarm goes long before the gain does.
-_SUNNY_WEIGHT = const(6)
-_HINT_WEIGHT = const(8)
-_PROOF_WEIGHT = const(30)
+_HAZE = const(1.1)  # raises the ratio, and never lowers it
+SUDDEN = const(0.72)  # a ratio this far below or above the expected one is no scatter: a web, a cleaning, or snow
+_JUMP_BLOCKS = const(14)  # longer than a valley's side shades the portal while the sun is on the sensor
+_SUNNY_WEIGHT = const(3)  # a high ratio under cloud may be fog, so sunshine counts for more
+_HINT_BLOCKS = const(6)  # the alarm goes long before the gain does
 _STEADY = const(0.2)  # a cleaning is a step, and fog a slope. Open sky in the view scatters by nearly this much
-# Times a clean meter's usual ratio. More than these is snow or fog, and says nothing about dirt.
-_BARE = const(1.5)  # a fitted scene can be a third out in another season
-_BARE_UNDER_CLOUD = const(0.8)  # of that
-_BARE_IN_SNOW_SEASON = const(1.25)
 _LOOKS_CLEAN = const(1.12)
+SNOW_BLOCKS = const(3)
 
 # A scene may be brighter than its site file. That would hide dirt, so a new meter's usual ratio is learned first.
-HIGHEST_USUAL_IF_MEASURED = const(1.15)
+_HIGHEST_USUAL_IF_MEASURED = const(1.15)
 _HIGHEST_USUAL = const(2.5)
-_USUAL_WEIGHT = const(1200)  # four sunny days
-_SITE_FILE_WEIGHT = const(60)  # of its own claim, that the ratio is 1
+_USUAL_WEIGHT = const(600)  # four sunny days
+_SITE_FILE_WEIGHT = const(30)  # of its own claim, that the ratio is 1
 
 
 class MeterLoss:
     """Ratios are the meter's reading over the estimate. A clean meter gives `usual`, and this one `level`."""
 
+    transmission, is_far_below, is_sudden = retired.transmission, retired.is_far_below, retired.is_sudden  # host only
+
     def __init__(self, level: float = 1.0, usual: float = 1.0, scene_is_measured: bool = False) -> None:
-        self._highest_usual = HIGHEST_USUAL_IF_MEASURED if scene_is_measured else _HIGHEST_USUAL
+        self._highest_usual = _HIGHEST_USUAL_IF_MEASURED if scene_is_measured else _HIGHEST_USUAL
         self._limits = _LIMITS if scene_is_measured else _LIMITS_IF_GUESSED
-        self.loss = Loss(_CLEAN, _MARGIN, _ALARMS, self._limits)
+        self.loss = Loss(_CLEAN, _MARGIN, (alarm_bit("meter_dirty"), DISAGREES), self._limits)
         self.loss.learn(level / usual)
         self.usual, self.usual_weight = usual, 0
-        self._fall_blocks = self._rise_weight = 0
-        self._fall_mean = self._rise_mean = 1.0
+        self.snow_blocks = 0
+        self._run, self._run_mean = 0, 1.0  # quarter-hours on end far above the level; negative for far below
 
     @property
     def level(self) -> float:
         return self.loss.transmission * self.usual
-
-    def transmission(self) -> float:  # host only
-        return self.loss.transmission
-
-    def is_far_below(self, most: float) -> bool:  # host only
-        return most < FAR_BELOW
-
-    def is_sudden(self, most: float) -> bool:
-        return most < SUDDEN * self.level
-
-    def is_new(self) -> bool:
-        """Whether `usual` is still being learned."""
-        return self.usual_weight < _USUAL_WEIGHT
 
     def set_usual(self, usual: float) -> None:
         self.usual = max(1.0, min(self._highest_usual, usual))
 
     def learn_usual(self, ratio: float = 1.0, may_be_fog: bool = False) -> None:
         """From bare ground. It is the geometric mean of the first days, while the meter shows no loss."""
-        is_plausible = ratio < _HIGHEST_USUAL and not self.is_sudden(ratio)
-        if self.is_new() and self.loss.gain == 1.0 and is_plausible:
+        if self.usual_weight < _USUAL_WEIGHT and self.loss.gain == 1.0 and SUDDEN * self.level < ratio < _HIGHEST_USUAL:
             weight = 1 if may_be_fog else _SUNNY_WEIGHT
             self.usual_weight += weight
             # A small excess is haze. Only a large one shows that the site file is wrong.
-            haze = max(1.0, _HAZE - (self.usual - 1.0) / 3.0)
-            self.set_usual(
-                self.usual * (ratio / haze / self.usual) ** (weight / (_SITE_FILE_WEIGHT + self.usual_weight))
-            )
+            ratio /= max(1.0, _HAZE - (self.usual - 1.0) / 3.0)
+            self.set_usual(self.usual * (ratio / self.usual) ** (weight / (_SITE_FILE_WEIGHT + self.usual_weight)))
 
-    def learn(self, least: float, most: float, may_be_fog: bool, snow_gain: float = 1.0) -> None:
-        """A quarter-hour's ratio lay between these. `snow_gain` is 1 outside the snow season."""
-        least, most, doubt = least / self.usual, most / self.usual, self.loss.doubt
+    def learn(self, least: float, most: float, may_be_fog: bool, may_be_snow: bool = False) -> None:
+        """A quarter-hour's ratio lay between these. From here on they are shares of a clean meter's."""
+        least, most, loss, doubt = least / self.usual, most / self.usual, self.loss, self.loss.doubt
+        now, ratio = loss.transmission, sqrt(least * most)
         if doubt.cause and most < self._limits[0]:
             doubt.saw_fault(doubt.cause, BLOCK_S)
-        bare = max(_BARE, self._highest_usual / self.usual) if self.is_new() else _BARE
-        self._watch_for_fall(least, most)
-        self._watch_for_rise(least, most, may_be_fog and doubt.word != SAID, bare, snow_gain > 1.0)
-        if snow_gain > 1.0 and (doubt.cause or sqrt(least * most) > _BARE_IN_SNOW_SEASON):
-            least /= snow_gain
-        elif sqrt(least * most) > bare:
-            least = 0.0
-        now = self.loss.transmission
-        miss = min(most, max(least / _HAZE if may_be_fog else least, now)) / now - 1.0
-        self.loss.learn(now * (1.0 + _STEP * max(-1.0, min(_RISE_SHARE, miss / _NEAR))))
+        if SUDDEN * least > now:
+            self.snow_blocks = min(self.snow_blocks + 1, 2 * SNOW_BLOCKS)
+        elif SUDDEN * most < now and ratio > SUDDEN * now:  # a web is no thaw
+            self.snow_blocks = max(0, self.snow_blocks - 1)
+        # Far more than a clean meter gives is snow or fog; and snow on a dirty meter looks just like a cleaning.
+        is_weather = SUDDEN * ratio > 1.0 or (may_be_snow and doubt.cause)
+        lowest = 0.0 if is_weather else least / _HAZE if may_be_fog else least
+        miss = min(most, max(lowest, now)) / now - 1.0
+        loss.learn(now * (1.0 + _PULL * max(-1.0, min(1.0, miss / _NEAR))))
+        self._watch_for_jump(least, most, may_be_fog, may_be_snow)
 
-    def _watch_for_fall(self, least: float, most: float) -> None:
-        far = SUDDEN * self.loss.transmission
-        if most < far:
-            # The mean, but for the first, which may be from before the change.
-            self._fall_mean += (sqrt(least * most) - self._fall_mean) / max(1, self._fall_blocks)
-            self._fall_blocks += 1
-            if self._fall_blocks == _FALL_BLOCKS:
-                self.loss.learn(self._fall_mean)
-                self._fall_blocks = 0
-        elif least >= far:
-            self._fall_blocks = 0
-
-    def _watch_for_rise(self, least: float, most: float, may_be_fog: bool, bare: float, may_be_snow: bool) -> None:
-        """Snow on a dirty meter can look just like a cleaning. So in the season it takes a technician's word too."""
-        far, ratio, doubt = self.loss.transmission / SUDDEN, sqrt(least * most), self.loss.doubt
-        if most <= far:
-            self._rise_weight = 0
-        if least <= far or ratio > bare * (_BARE_UNDER_CLOUD if may_be_fog else 1.0):
+    def _watch_for_jump(self, least: float, most: float, may_be_fog: bool, may_be_snow: bool) -> None:
+        loss, ratio = self.loss, sqrt(least * most)
+        low, high = SUDDEN * loss.transmission, loss.transmission / SUDDEN
+        if not (most > high if self._run > 0 else least < low):  # a block that cannot tell leaves the run as it is
+            self._run = 0
+        # Until `usual` is known, bare ground may give any ratio that it could turn out to be.
+        may_be_usual = self.usual_weight < _USUAL_WEIGHT and ratio * self.usual < self._highest_usual
+        is_rise = least > high and (SUDDEN * ratio < 1.0 or may_be_usual)
+        if not (is_rise or most < low):
             return
-        if abs(ratio / self._rise_mean - 1.0) > _STEADY:
-            self._rise_weight = 0
-        weight = 1 if may_be_fog else _SUNNY_WEIGHT
-        self._rise_weight = min(self._rise_weight + weight, _PROOF_WEIGHT)
-        self._rise_mean = mean = self._rise_mean + (ratio - self._rise_mean) * weight / self._rise_weight
-        is_bare = not may_be_snow or (doubt.word == SAID and mean < _LOOKS_CLEAN)
-        if self._rise_weight == _PROOF_WEIGHT and is_bare:
-            self.loss.learn(mean)
-            self._rise_weight = 0
-        elif self._rise_weight >= _HINT_WEIGHT and mean * _LOOKS_CLEAN > 1.0:
-            doubt.put_on_probation()
+        if is_rise and abs(ratio / self._run_mean - 1.0) > _STEADY:
+            self._run = 0
+        weight = _SUNNY_WEIGHT if is_rise and not may_be_fog else 1
+        # The first block may be from before the change, so the second replaces it.
+        self._run_mean = mean = self._run_mean + (ratio - self._run_mean) * weight / max(weight, abs(self._run))
+        self._run += weight if is_rise else -weight
+        if self._run >= _HINT_BLOCKS and mean * _LOOKS_CLEAN > 1.0:
+            loss.doubt.put_on_probation()
+        if abs(self._run) >= _JUMP_BLOCKS:
+            self._run = 0
+            # A rise that the weather could explain takes a technician's word too.
+            if not (is_rise and (may_be_fog or may_be_snow)) or (loss.doubt.word == SAID and mean < _LOOKS_CLEAN):
+                loss.learn(mean)

@@ -63,7 +63,7 @@ class Twilights:
             "dusks": self._dusks,
             "bright": self._dawn_was_bright,
             "wrong": bool(self.doubt.alarm),
-            "state": self.doubt.saved(),
+            "probation": self.doubt.state == ON_PROBATION,
         }
 
     def restore(self, saved: LearnedTwilights, is_same_site: bool) -> None:
@@ -71,23 +71,31 @@ class Twilights:
         self._dawns, self._dusks = [list(one) for one in saved["dawns"]], [list(one) for one in saved["dusks"]]
         self._dawn_was_bright = saved["bright"]
         self._seen_since_reset = 0 if self._dawns or self._dusks else _KEPT
-        self.doubt.restore(saved.get("state") or [WRONG * saved["wrong"], 0, 0])
-        if not is_same_site:
-            self.doubt.put_on_probation()
+        if saved["wrong"]:
+            self.doubt.saw_fault(WRONG)
+        if saved.get("probation") or (saved["wrong"] and not is_same_site):
+            self._start_probation()
         self._judge()
 
-    def clock_moved(self, by_s: int | None) -> None:
+    def clock_moved(self, by_s: int | None, is_trusted: bool = True) -> None:
         """Judge the new time by the twilights already seen; or forget them, if the step is not known."""
         self.doubt.acquit()
         self.interrupt()
-        if by_s is not None:
-            for twilight in self._dawns + self._dusks:
-                twilight[0] += by_s
-            self._judge()
-        # The clock may have gone wrong while the power was off, and this step have put it right.
-        if by_s is None or (self.doubt.cause and self._seen_since_reset < _KEPT):
+        if by_s is None:
             self._dawns, self._dusks, self._seen_since_reset = [], [], _KEPT
-            self.doubt.put_on_probation()
+        for twilight in self._dawns + self._dusks:
+            twilight[0] += by_s or 0
+        self._judge()
+        # The clock may have gone wrong while the power was off, and this step have put it right.
+        if self.doubt.cause and self._seen_since_reset < _KEPT:
+            self._dawns, self._dusks, self._seen_since_reset = [], [], _KEPT
+            self._start_probation()
+        elif not (is_trusted or self.doubt.cause):
+            self._start_probation()
+
+    def _start_probation(self) -> None:
+        self.doubt.saw_fault(WRONG)
+        self.doubt.put_on_probation()
 
     def sample(self, utc_s: int, lux: float, elapsed_s: int) -> None:
         """About once a minute."""

@@ -2,7 +2,6 @@
 
 from portalux.control.estimate.minute_model import Outlook
 from portalux.control.status import alarm_bit
-from portalux.control.trust.doubt import ON_PROBATION
 from portalux.control.trust.loss import LOWEST_TRANSMISSION as LOWEST_TRANSMISSION  # host only
 from portalux.control.trust.loss import Loss
 from portalux.control.trust.smooth_spells import Arch
@@ -62,10 +61,11 @@ class Window:
 
     def saved(self) -> LearnedWindow:
         """All but the transmission, which the constructor takes."""
+        cause, probation_s, word = self.doubt.saved()
         return {
-            "doubt": self.doubt.cause,
-            "probation": self.doubt.state == ON_PROBATION,
-            "state": self.doubt.saved(),
+            "doubt": cause,
+            "probation": probation_s,
+            "cleaned": word,
             "dim_arch_permille": round(1000 * (self._dim_arch or 0)),
             "dim_spells": self._dim_spells,
         }
@@ -73,18 +73,16 @@ class Window:
     def restore(self, saved: LearnedWindow) -> None:
         self._dim_arch, self._dim_spells = saved["dim_arch_permille"] / 1000 or None, saved["dim_spells"]
         self.doubt.acquit()
-        self.doubt.restore(saved.get("state") or [saved["doubt"], int(saved["probation"]), 0])
+        self.doubt.restore([saved["doubt"], int(saved["probation"]), saved.get("cleaned", 0)])
 
     def cleaned(self) -> None:
         if self.doubt.cleaned():
-            self._dim_arch, self._dim_spells = None, 0
-            self._new_day()
+            self._new_day()  # so that the rest of this one can judge it
 
     def _new_day(self) -> None:
         self._arch_counted = False
-        for arch in (self._lit, self._unsure):
-            arch.new_day()
-            arch.interrupt()
+        self._lit.new_day()
+        self._unsure.new_day()
 
     def sample(self, ratio: float | None, outlook: Outlook, elapsed_s: int) -> None:
         """Call once a minute at most. `ratio` is the reading over a cloudless sky's; None unless both are trusted."""
@@ -106,8 +104,6 @@ class Window:
         arch, loss = self._lit, self.loss
         if self._dim_arch and ratio > _BROKEN_CLOUD_GAIN * self._dim_arch:
             self._dim_arch = None  # no sky could have done that, so the arch was overcast
-        if ratio > _BROKEN_CLOUD_GAIN * loss.transmission:
-            loss.learn(ratio / _BROKEN_CLOUD_GAIN, _SLOWLY)
         spell = arch.sample(ratio, elapsed_s)
         if not spell:
             return
