@@ -90,7 +90,9 @@ class Demand:
         if outlook:
             self.night.held_s = 0
             mode, l20, safe_l20, hidden = self._with_clock(outlook, gain)
-            l20, safe_l20 = snow_gain * l20, snow_gain * self._margin * safe_l20
+            safe_l20 *= self._margin
+            if snow_gain > 1.0:
+                l20, safe_l20 = snow_gain * l20, snow_gain * safe_l20
             if self.twilights.doubt.cause:  # on probation, so the light must suit any time
                 safe_l20 = max(safe_l20, self._margin * self._at_any_time(believed, gain, status.snow))
         else:
@@ -104,9 +106,9 @@ class Demand:
         if meter:
             check = self.meter or self.fit_meter()
             alarms |= check.read(meter, elapsed_s, outlook, believed, self._plain_l20)
-            health = check.health
-            least_l20 = health.value - health.offset if health.value and not health.cause else 0.0
-            sensor.witnessed = least_l20 / _MOST_L20_PER_LUX / self._calibration
+            if sensor.may_be_dark:
+                least_l20 = 0.0 if check.health.cause else (check.health.value or 0.0) - check.health.offset
+                sensor.witnessed = least_l20 / _MOST_L20_PER_LUX / self._calibration
             # What dims the lux sensor may dim the meter too; and a saturated sensor checks nothing.
             is_unchecked = bool(window.doubt.cause or sensor.dark.cause or sensor.cause == sensor.saturated)
             rules, l20, safe_l20 = check.weigh(l20, safe_l20, is_unchecked)
@@ -166,7 +168,7 @@ class Demand:
                 plain_l20, plain_safe_l20, _ = outlook.estimate(lux)
                 safe_l20 = max(safe_l20, plain_safe_l20)
             # The light cannot wait for proof of a cover, nor for that of a sensor which has stuck under cloud.
-            may_be_stuck = lux * gain < _CLOUDED_SHARE * outlook.cloudless_lux and sensor.stuck.still_s > _STILL_S
+            may_be_stuck = sensor.stuck.still_s > _STILL_S and lux * gain < _CLOUDED_SHARE * outlook.cloudless_lux
             if sensor.may_be_dark or (outlook.darkest_lux and (may_be_stuck or not lux)):
                 safe_l20 = max(safe_l20, outlook.brightest_l20)
             elif sensor.offset and outlook.darkest_lux:

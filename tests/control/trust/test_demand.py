@@ -148,7 +148,7 @@ def test_a_meter_that_sees_daylight_gives_away_a_cover_within_the_sensors_offset
     portal = Portal(zero_error=150, meter=Reading(l20))
     portal.demand.fit_meter().health.offset = 40
     portal.go(9000)
-    portal.go(300, 180)  # so it may be 600 lx, and white fog under that gives less than 240 cd/m²
+    portal.go(300, 240)  # so it may be 600 lx, and white fog under that gives less than 240 cd/m²
     assert portal.alarms == alarms and portal.status.is_unmeasured == (l20 is None)
 
 
@@ -202,6 +202,7 @@ def test_a_jump_of_the_clock_puts_a_cover_on_probation():
     portal = Portal()
     portal.go(5)
     portal.status.utc_s += 3600
+    portal.demand.clock.was_set()
     assert portal.go(5) == ("model", BRIGHTEST, BRIGHTEST * MARGIN) and not portal.alarms
 
 

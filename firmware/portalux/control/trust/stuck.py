@@ -38,24 +38,21 @@ class Stuck:
         self.is_stuck = self.is_sunlit = False
         self.witness = self  # another input under the same sky, if there is one
         self.still_s = 0  # for which it has kept within 0.4 %
-        self._last = self._sum = self._mean = self._held = self._slack = 0.0
+        self._last = self._sum = self._slack = 0.0
+        self._mean = 0.0  # of the last minute; while it is stuck, of the minute that showed it
         self._count = self._unsampled_s = self._same_s = self._eight_changes_s = self._travel = 0
         # For each band: the lowest and highest mean, the seconds so far, and the first reference and witness's travel.
         self._spells: list[tuple[float, float, int, float, int]] = []
 
-    @property
-    def bands(self) -> bool:
-        return self.is_stuck
-
     def saved(self) -> list[int]:
-        return [int(self.is_stuck), round(1000 * self._held), round(1000 * self._slack)]
+        return [int(self.is_stuck), round(1000 * self._mean), round(1000 * self._slack)]
 
     def restore(self, saved: list[int]) -> None:
-        self.is_stuck, self._held, self._slack = saved[0] > 0, saved[1] / 1000, saved[2] / 1000
+        self.is_stuck, self._mean, self._slack = saved[0] > 0, saved[1] / 1000, saved[2] / 1000
 
     def convict(self, slack: float = 1e9) -> None:
         """It is stuck until the reading has moved by `slack`, or by more than any noise."""
-        self.is_stuck, self._held, self._slack = True, self._mean, min(slack, _MOST_NOISE * self._mean)
+        self.is_stuck, self._slack = True, min(slack, _MOST_NOISE * self._mean)
 
     def is_still(self) -> bool:
         """Whether the last minute's reading was all but the same as the one before."""
@@ -70,7 +67,8 @@ class Stuck:
 
         `step` is one count of the sensor. Daylight never holds still for long, whatever the reference does.
         """
-        elapsed_s = min(elapsed_s, _LONGEST_STEP_S)
+        if elapsed_s > _LONGEST_STEP_S:
+            elapsed_s = _LONGEST_STEP_S
         self._same_s += elapsed_s
         if value != self._last:
             self._eight_changes_s += self._same_s - self._eight_changes_s // 8
@@ -80,17 +78,17 @@ class Stuck:
         self._unsampled_s += elapsed_s
         if self._unsampled_s >= _SAMPLE_S:
             mean = self._sum / self._count
-            self._travel += min(_MOST_TRAVEL, int(1000 * abs(mean - self._mean) / (mean + 1.0)))
-            self._mean = mean
             if self.is_stuck:
-                self._held, self._spells = self._held or mean, []
-                self.is_stuck = abs(mean - self._held) <= self._slack + step + _ROUNDING * mean
+                self._mean, self._spells = self._mean or mean, []
+                self.is_stuck = abs(mean - self._mean) <= self._slack + step + _ROUNDING * mean
             else:
                 self._judge(mean, reference, step, is_daylight)
             self._sum, self._count, self._unsampled_s = 0.0, 0, 0
         return self.is_stuck
 
     def _judge(self, mean: float, reference: float, step: float, is_daylight: bool) -> None:
+        self._travel += min(_MOST_TRAVEL, int(1000 * abs(mean - self._mean) / (mean + 1.0)))
+        self._mean = mean
         flickers = is_daylight and self._count > 8 and self._eight_changes_s < _FLICKER_S
         spells, travel = [], self.witness._travel
         for (width, counts), (low, high, seconds, then, first_travel) in zip(_BANDS, self._spells):
@@ -110,6 +108,6 @@ class Stuck:
         self._spells = spells + [(mean, mean, 0, reference, travel)] * (len(_BANDS) - len(spells))
         self.still_s = self._spells[2][2]
 
-        is_fine = is_daylight and step < _FINE_STEP and mean > _MANY_COUNTS * step
-        if self._same_s >= _LEAST_S and mean and (flickers or is_fine):
+        is_same = is_daylight and self._same_s >= _LEAST_S and mean
+        if is_same and (flickers or (step < _FINE_STEP and mean > _MANY_COUNTS * step)):
             self.convict(0.0)
