@@ -152,9 +152,11 @@ def test_no_option_for_the_lamps_goes_beyond_what_the_site_allows(site, script):
             # Only shedding may take more than half of the light in a minute.
             light = [sum(duties[at] * outputs[at]["full_cd_m2"] for at in zone.indices) for zone in lighting.zones]
             recent = [one for one in recent if status.utc_s - one[0] <= 60 and one[1] == shed]
-            if not lighting.doubts():
+            # A bank that is taken for dim gives more than is reckoned, if that was the sensor's mistake.
+            is_sound = min(lighting.inside.zone.factors.values()) > 0.85 * site["portal"]["maintenance_factor"]
+            if is_sound:
                 assert all(now >= 0.4999 * before for *_, then in recent for now, before in zip(light, then))
-            recent = [*recent, (status.utc_s, shed, light)] if not lighting.doubts() else []
+            recent = [*recent, (status.utc_s, shed, light)] if is_sound else []
     learned, after_reset = json.loads(json.dumps(lighting.learned(), allow_nan=False)), Lighting(site, Override())
     after_reset.restore(learned)
     assert after_reset.doubts() == lighting.doubts() and abs(after_reset.inside.factor - lighting.inside.factor) < 1e-5

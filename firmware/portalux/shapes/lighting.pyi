@@ -9,8 +9,7 @@ class LearnedLamps(TypedDict):
     fitted: int  # a checksum of the sensor and the lamps that this was learned from
     millionths: list[int]  # the best bank's usual factor, the daylight for each cd/m² of L20, then each bank's factor
     dim: list[int]  # places among the zone's banks
-    sensor: NotRequired[int]  # a checksum of the sensor alone
-    tested: NotRequired[list[int]]  # in millionths: the steady stray light, then each factor as its last test left it
+    steady_permille: NotRequired[int]  # the stray light that is there at night, in cd/m²
     doubt: NotRequired[list[int]]
     sensor_doubt: NotRequired[list[int]]  # the same for the sensor, then which fault it has
     stuck: NotRequired[list[int]]

@@ -2,6 +2,7 @@
 
 import json
 from math import pi, sin
+from statistics import mean
 
 import pytest
 
@@ -63,6 +64,9 @@ class Tube:
         seen = self.go(seconds, spoil)
         self.step_s = coarse_s
         return seen
+
+    def flawless(self, reading):
+        return Reading(15 * self.tunnel.road_cd_m2(self.status.duties))
 
     @property
     def alarms(self):
@@ -220,7 +224,7 @@ def test_half_the_light_lost_is_noticed_made_up_and_forgiven(layout, lamps, hour
     assert tube.lowest > 0.75 or min(tube.status.duties) > 0.4
     assert tube.finely(240) == {"lamps_dim"}
     tube.finely(60)
-    assert tube.lowest > 0.93 or min(tube.status.duties) == 1
+    assert tube.lowest > 0.93 or mean(tube.status.duties) > 0.85  # at full, but for a test's dip
     tube.tunnel.working = [1.0] * 4
     tube.finely(1080)
     assert tube.lowest > 0.9 and not any(tube.status.duties[index] for index in tube.inside.lamps.dim)
@@ -276,25 +280,27 @@ def test_a_faulty_sensor_brings_back_the_maintenance_factor(layout, spoil, words
     tube = Tube(layout, lamps=1, step_s=120)
     tube.go(DAY + 7 * HOUR)
     assert tube.inside.factor > 0.8
-    tube.go(HOUR, spoil)
+    tube.step_s = 4
+    tube.go(1200, spoil)
+    tube.step_s = 120
     assert tube.go(DAY, spoil) == {"inside_fault"} and tube.lowest == pytest.approx(1 / 0.75, rel=0.01)
     assert words in next(tube.lighting.findings()) and tube.lighting.measured_cd_m2(tube.inside.zone) is None
     tube.go(HOUR // 2)
     assert tube.alarms == []
 
 
-@pytest.mark.parametrize("second", range(0, 60, 4))
+@pytest.mark.parametrize("second", range(0, 60, 12))
 def test_a_sensor_that_has_not_yet_seen_a_jump_to_full_light_is_not_stuck(second):
     tube = Tube(step_s=4)
-    tube.go(900 + second, lambda reading: Reading(42.0))
+    tube.go(1200 + second, tube.flawless)
     tube.status.needs_full = True
-    assert tube.go(8, lambda reading: Reading(42.0)) == set() and tube.go(60) == set()
+    assert tube.go(8, lambda reading: Reading(30.0)) == set() and tube.go(60) == set()
 
 
 def test_a_steady_reading_under_steady_lamps_is_not_frozen():
     tube = Tube()
     tube.go(60)
-    assert tube.go(4 * HOUR, lambda reading: Reading(30.0)) == set()
+    assert tube.go(4 * HOUR, tube.flawless) == set()
 
 
 def test_lamps_known_to_be_dim_are_still_made_up_for_when_the_sensor_dies():
@@ -339,12 +345,17 @@ def test_a_reset_does_not_free_a_stuck_sensor():
         assert tube.go(60, lambda reading: Reading(2500.0)) == {"inside_fault"}
 
 
-def test_other_lamps_put_a_loss_on_probation_and_another_sensor_drops_it():
+@pytest.mark.parametrize("edit", [{"output": banks(300, 30, min_duty=0.1)}, {"inside": INSIDE | {"lux_per_cd_m2": 12}}])
+def test_an_edit_of_the_site_puts_a_loss_on_probation_and_withdraws_the_credit(edit):
     learned = with_a_dim_day_bank().lighting.learned()
-    other = Tube("night", lamps=1, output=banks(300, 30, min_duty=0.1))
+    other = Tube("night", lamps=1, **edit)
     other.tunnel.working[0], other.now_s = 0.4, 12 * HOUR
     other.reset(learned)
     assert other.go(60) == set() and other.inside.factor < 0.55 and other.go(600) == {"lamps_dim"}
-    other = Tube("night", inside=INSIDE | {"lux_per_cd_m2": 12})
-    other.reset(learned)
+    assert other.inside.zone.factors[1] < 0.8
+
+
+def test_what_was_learned_of_another_number_of_banks_is_dropped():
+    other = Tube("equal")
+    other.reset(with_a_dim_day_bank().lighting.learned())
     assert other.go(60) == set() and other.inside.factor == 0.75

@@ -14,10 +14,9 @@ _SAMPLE_READINGS = const(3)  # the last ones: drivers and sensor may still be se
 _SILENT_S = const(12)
 _PROOF_S = const(300)
 _TOO_HIGH_S = const(900)  # longer than a queue's headlights stay on it
-_MOST_STEADY_LUX = const(30.0)  # from signs and the like
 _NOTHING = const(0.005)  # of the lamps' light. Spill from other zones gives more than this
 _FAULT = alarm_bit("inside_fault")
-# Places in _FAULTS. From _STUCK on, the sensor may have invented a loss before it was found out.
+# Places in _FAULTS.
 _SILENT = const(0)
 _TOO_HIGH = const(1)
 _STUCK = const(2)
@@ -33,10 +32,8 @@ _FAULTS = (
 class Inside:
     def __init__(self, site: Site, zones: list[Zone]) -> None:
         self._section, self._outputs = site["inside"], site["output"]
-        self._design = site["portal"]["maintenance_factor"]
         index = [output["name"] for output in self._outputs].index(self._section["output"])
         self.zone = next(zone for zone in zones if index in zone.indices)
-        self._most_steady_cd_m2 = (_MOST_STEADY_LUX + self._section["zero_error"]) / self._section["lux_per_cd_m2"]
         self.lamps = LampFactors(site, self.zone)
         self.doubt, self._stuck, self._why = Doubt(_PROOF_S), Stuck(0.1), _SILENT
         self.restart()
@@ -45,7 +42,6 @@ class Inside:
         self.lux: float | None = None
         self.measured_cd_m2: float | None = None  # None unless the sensor is trusted
         self._ratios: list[float] = []
-        self._last_new = 0.0
         self._unread_s = self._unsampled_s = self._silent_s = self._too_high_s = 0
         self.lamps.restart()
 
@@ -72,10 +68,13 @@ class Inside:
             self._unread_s = 0
         status.alarms |= self.doubt.alarm | self.lamps.doubt.alarm
 
-    def test_lamps(self, status: Status) -> None:
-        """Call once the duties are set. Full light, and a level set by hand, are left as they are."""
-        if self.lamps.test.waiting and not (status.needs_full or status.mode == "manual"):
-            self.lamps.test.step_duties(status.duties)
+    def steer(self, status: Status) -> bool:
+        """Call once the zones have set the duties. Returns whether a bank is under test."""
+        if status.needs_full or status.mode == "manual":  # which are left as they are
+            self.lamps.test.waiting = []
+        else:
+            self.lamps.steer(status.duties)
+        return bool(self.lamps.test.waiting)
 
     def _read(self, status: Status, elapsed_s: int, reading: Reading | None) -> None:
         lux = reading.value if reading and reading.status == GOOD else None
@@ -86,26 +85,22 @@ class Inside:
                 self._distrust(_SILENT)
             return
         self.lux, self._silent_s = lux, 0
-        new = self.lamps.new_cd_m2(status.duties)
+        new = self.zone.new_cd_m2(status.duties)
         if not new:
             self.measured_cd_m2 = None  # the whole zone is shed
             return
-        section, lamps, is_faulty = self._section, self.lamps, self.doubt.cause
-        measured = lux / section["lux_per_cd_m2"]
-        is_too_high = measured > 2 * new + MOST_DAYLIGHT * status.held_l20 + self._most_steady_cd_m2
+        measured, is_faulty = lux / self._section["lux_per_cd_m2"], self.doubt.cause
+        is_too_high = measured > 2 * new + MOST_DAYLIGHT * status.held_l20 + self.lamps.most_steady_cd_m2
         step_s = min(elapsed_s, _PROOF_S)  # one reading is never "for long"
         self._too_high_s = max(0, min(_TOO_HIGH_S, self._too_high_s + (step_s if is_too_high else -step_s)))
-        # There is no reference just after a jump, which the sensor may not have seen yet; nor while a dim bank burns
-        # beside sound ones, for a dead one does not move the reading either.
-        reference, self._last_new = new if 2 * abs(new - self._last_new) < self._last_new else 0.0, new
-        for index in lamps.dim:
-            if status.duties[index] and len(lamps.dim) < len(lamps.full_cd_m2):
-                reference = 0.0
-        is_stuck = self._stuck.update(lux, reference, elapsed_s, section["resolution"])
-        # While the reading is low, the banks that are still off get their chance first.
-        if is_stuck and (is_faulty or self.zone.is_all_on() or 2 * measured > self._design * new):
-            self._distrust(_STUCK)
-        elif self._too_high_s == _TOO_HIGH_S or (is_faulty and (is_too_high or measured < _NOTHING * new)):
+        is_stuck = self._stuck.update(lux, new, elapsed_s, self._section["resolution"])
+        # A dead bank does not move the reading either, so the sensor is blamed only once every bank has had its
+        # chance. More duty cannot help lamps that are all out, so that costs no light.
+        if (is_stuck or measured < _NOTHING * new) and (is_faulty or self.lamps.seem_dead()):
+            if not is_faulty:
+                self.lamps.forget()
+            self._distrust(_BLIND if measured < _NOTHING * new else _STUCK)
+        elif self._too_high_s == _TOO_HIGH_S or (is_faulty and is_too_high):
             self._distrust(_TOO_HIGH)
         else:
             self.doubt.saw_health(step_s)
@@ -113,28 +108,19 @@ class Inside:
                 self._sample(status, elapsed_s, measured / new, new)
 
     def _sample(self, status: Status, elapsed_s: int, ratio: float, new: float) -> None:
-        ratios = self._ratios
-        ratios.append(ratio)
+        self._ratios.append(ratio)
         self._unsampled_s += elapsed_s
-        if self._unsampled_s < _SAMPLE_S:
-            return
-        last = sorted(ratios[-_SAMPLE_READINGS:])  # lorries shade it and headlights add to it
-        self.measured_cd_m2 = measured = last[(len(last) - 1) // 2] * new
-        ratios.clear()
-        if self.lamps.learn(measured, status, self._unsampled_s) < _NOTHING and self.zone.is_all_on():
-            self._distrust(_BLIND)  # more duty cannot help lamps that are all out, so blaming the sensor costs nothing
-        self._unsampled_s = 0
+        if self._unsampled_s >= _SAMPLE_S:
+            last = sorted(self._ratios[-_SAMPLE_READINGS:])  # lorries shade it and headlights add to it
+            self.measured_cd_m2 = last[(len(last) - 1) // 2] * new
+            self.lamps.learn(self.measured_cd_m2, status, self._unsampled_s)
+            self._ratios, self._unsampled_s = [], 0
 
     def _distrust(self, why: int) -> None:
         if not self.doubt.cause:
-            self._why, self.measured_cd_m2 = why, None
-            self._ratios.clear()
-            self.lamps.withdraw_credit(why >= _STUCK)
+            self._why, self.measured_cd_m2, self._ratios = why, None, []
+            self.lamps.withdraw_credit()
         self.doubt.saw_fault(_FAULT)
-
-    def mended(self) -> None:
-        if self.lamps.doubt.cleaned():
-            self.lamps.test.call_for_all(False)
 
     def doubts(self) -> int:
         """Changes whenever `saved` is worth storing at once; 0 while all is well."""

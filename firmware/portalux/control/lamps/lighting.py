@@ -80,7 +80,7 @@ class Lighting:
     def mended(self) -> None:
         """On a technician's word. The light is lowered only as the sensor confirms it, and the alarm may return."""
         if self.inside:
-            self.inside.mended()
+            self.inside.lamps.mended()
 
     def findings(self) -> Lines:
         for part in (self.inside, self.traffic, self.fallback):
@@ -157,15 +157,14 @@ class Lighting:
             zone.drive(level, elapsed_s, fall, status.duties)
             if needs_full or zone.level_cd_m2 < wanted:
                 suspects.append(zone)
+        is_testing = self.inside and self.inside.steer(status)
         if self.rotation:
-            if self.generator and self.generator.is_shedding:
-                self.rotation.call_off()  # a handover must not light a shed bank, or load the generator
+            if is_testing or (self.generator and self.generator.is_shedding):
+                self.rotation.call_off()  # a handover must not spoil a test, light a shed bank, or load the generator
             else:
                 self.rotation.update(status.duties, elapsed_s)
         if self.fallback:
             self.fallback.apply(status.duties)
-        if self.inside:
-            self.inside.test_lamps(status)
         status.light_share = share = self.light_share(status, suspects) if suspects else 1.0
         self.shortfall.update(share, elapsed_s)
 

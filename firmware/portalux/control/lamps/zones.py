@@ -86,6 +86,13 @@ class Zone:
             total += duties[index] * full
         return total
 
+    def new_cd_m2(self, duties: list[float] | None = None) -> float:
+        """What new lamps would give at these duties, or at full."""
+        total = 0.0
+        for index, _, _ in self._banks:
+            total += (duties[index] if duties else 1.0) * self._outputs[index]["full_cd_m2"]
+        return total
+
     def needed_cd_m2(self, threshold_cd_m2: float, daytime: float) -> float:
         """`daytime` runs from 0 at night to 1 by day."""
         floor = self.night_cd_m2 + daytime * (self.day_cd_m2 - self.night_cd_m2)
