@@ -62,6 +62,8 @@ def test_the_clocks_error_and_the_days_length_are_measured(dawn, dusk, latitude)
         ([38], [14], True),  # both ends of the day have moved
         ([-14], [-38], True),
         ([34], [14], False),
+        ([14], [-70], False),
+        ([-8], [-50], False),
         ([60], [10], False),  # frost in the morning
         ([-10], [-60], False),
         ([95], [14], False),  # too short a day for cloud and a clock to explain
@@ -79,6 +81,12 @@ def test_the_clocks_error_and_the_days_length_are_measured(dawn, dusk, latitude)
 )
 def test_which_twilights_accuse_the_clock(dawns, dusks, is_wrong):
     assert seen(dawns, dusks).doubt.state == (IN_ALARM if is_wrong else WELL)
+
+
+@pytest.mark.parametrize(("latitude", "state"), [(60, IN_ALARM), (69, WELL)])
+def test_one_day_is_enough_if_its_dusk_is_over_a_degree_too_light(latitude, state):
+    """The further north, the less light a quarter of an hour makes."""
+    assert seen([60], [13], latitude).doubt.state == state
 
 
 def test_a_covered_sensors_short_days_do_not():
@@ -100,6 +108,7 @@ def test_near_the_pole_half_an_hour_is_little_light():
         ([-14], [0], False),
         ([-40, 0], [-40, 0], True),  # the latest day is enough
         ([0, 60], [0, 0], True),
+        ([0, 0], [0, -60], True),
         ([0], [], False),
     ],
 )
@@ -140,6 +149,12 @@ def test_dawn_and_dusk_are_timed_above_the_street_lamps(lamps_lux, level):
     saved = watch(twilights, 0, 22, lambda lux, hour: lux + lamps_lux, 60)
     assert [lux for _, lux in saved["dawns"] + saved["dusks"]] == pytest.approx([level] * 2, abs=1) and saved["bright"]
     assert abs(twilights.ahead_s) < 25 and abs(twilights.short_s) < 60
+
+
+def test_each_twilight_is_judged_as_it_comes():
+    twilights = Twilights(46, 10)  # the light is Greenwich's
+    watch(twilights, 0, 22, step_s=600)
+    assert twilights.doubt.state == IN_ALARM and twilights.ahead_s == pytest.approx(2400, abs=300)
 
 
 def test_a_coarse_log_times_them_without_bias_and_only_two_of_each_are_kept():
@@ -213,6 +228,12 @@ def test_a_new_time_is_judged_by_the_twilights_already_seen(hours, by_s, is_trus
     assert (twilights.doubt.state, len(twilights.saved()["dawns"])) == (state, kept)
 
 
+def test_one_twilight_from_before_a_reset_is_not_enough_to_accuse_a_new_time():
+    twilights = seen([0], [])
+    twilights.clock_moved(-3600)
+    assert (twilights.doubt.state, twilights.saved()["dawns"]) == (ON_PROBATION, [])
+
+
 def test_a_step_that_puts_the_clock_right_ends_its_alarm():
     for twilights in (seen([60], [60]), seen([-60], [])):
         twilights.clock_moved(-twilights.ahead_s)
@@ -256,6 +277,12 @@ def test_small_steps_of_the_clock_add_up(step_s, is_told):
     assert not clock.check.follow(clock.utc_s, 0)
 
 
+def test_a_jump_moves_the_twilights_with_it():
+    clock = Clock(seen([0], [0]))
+    clock.go(1, step_s=600)
+    assert clock.twilights.ahead_s == pytest.approx(600, abs=10)
+
+
 def test_whoever_may_dim_vouches_for_one_time_only():
     clock = Clock()
     for step_s in (200, 200, 4000):
@@ -268,8 +295,8 @@ def test_whoever_may_dim_vouches_for_one_time_only():
 @pytest.mark.parametrize(("gain_s", "state"), [(1, WELL), (-1, WELL), (2, ON_PROBATION), (-2, ON_PROBATION)])
 def test_a_crystal_may_drift_by_a_second_an_hour(gain_s, state):
     clock = Clock()
-    for _ in range(320):
-        clock.go(1800, None, gain_s), clock.go(1800, None)
+    for _ in range(700):
+        clock.go(1200, None, gain_s), clock.go(1200, None), clock.go(1200, None)
     assert clock.twilights.doubt.state == state
 
 
@@ -295,6 +322,7 @@ def test_daylight_in_the_night_must_be_steady_unless_the_time_is_new():
     assert [clock.go(200, lux) for lux in (2000, 999, 2000)] == [[]] * 3
     assert [clock.go(100, 2000, 400), clock.go(1), clock.go(1, 2000)] == [["clock_wrong"], [], []]
     clock.check.was_set()
+    assert clock.go(1, None) == []
     assert clock.go(1, 2000) == Clock(is_running=False).go(0, 2000) == ["clock_wrong"]
 
 

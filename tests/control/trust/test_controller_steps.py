@@ -159,6 +159,28 @@ def test_a_gap_in_a_log_forgets_the_recent_past():
     assert (status.held_l20, status.alarms, calls) == (2040, 0, {}) and status.duties[0] == pytest.approx(0.51)
 
 
+def test_the_lamps_are_told_of_their_own_repair_and_get_back_what_they_learned():
+    controller, calls = Portal().controller, []
+    learned = controller.learned()
+    controller.lighting.mended, controller.lighting.restore = lambda: calls.append("mended"), calls.append
+    controller.cleaned("lamps"), controller.restore(learned)
+    assert calls == ["mended", learned]
+
+
+def test_unless_it_is_said_there_is_no_generator_and_traffic_enters():
+    controller, calls = Portal().controller, []
+    controller.lighting.drive = lambda *arguments: calls.append(arguments[3:])
+    controller.step(NOON_S, 1, METER), controller.step(NOON_S, 1, METER, generator=True)
+    assert calls == [(False, False), (True, False)]
+
+
+def test_broken_light_makes_the_next_minutes_model_expect_broken_cloud():
+    steady, broken = Portal(), Portal()
+    for minute in range(6):
+        steady.go(lux=50000 + minute), broken.go(lux=20000 + 60000 * (minute % 2))
+    assert broken.controller.outlook.roughness > steady.controller.outlook.roughness
+
+
 def test_an_override_dims_and_keeps_its_released_attributes():
     portal = Portal()
     portal.controller.override(0.2, 5)

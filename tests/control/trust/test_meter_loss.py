@@ -115,6 +115,11 @@ def test_a_rise_that_weather_could_explain_ends_the_gain_only_with_a_technicians
         assert (feed(ratios, ratio, **weather) == 1) == ends
 
 
+@pytest.mark.parametrize(("ratio", "jumps"), [(0.69, False), (0.72, True)])
+def test_a_small_rise_is_followed_slowly(ratio, jumps):
+    assert (feed(settled(0.5), ratio, 6) > 0.6) == jumps
+
+
 def test_fog_that_thickens_is_no_cleaning():
     ratios = settled(0.4)
     assert max(feed(ratios, ratio) for ratio in (0.6, 0.6, 0.75, 0.75, 0.95, 0.95, 1.2, 1.2)) < 0.45

@@ -6,10 +6,13 @@ from functools import cache
 
 import pytest
 
+from host_sim import site_file
 from portalux.control.controller import Controller
 from portalux.control.status import alarm_bit
 from portalux.control.trust.doubt import IN_ALARM, ON_PROBATION, WELL
 from portalux.control.trust.site_checksums import factors_of, marks_of
+from portalux.device import records
+from tests.released import SECOND, board_files
 from tests.support import site_with
 
 
@@ -147,6 +150,18 @@ def test_the_first_releases_doubt_about_the_meter_is_written_and_read():
     for is_doubted in (False, True):
         controller.restore({"window_permille": 1000, "snow": "auto", "usage": {}, "meter_doubted": is_doubted})
         assert controller.learned()["meter_doubted"] is controller.demand.meter.disagrees() is is_doubted
+
+
+def test_the_checksums_are_those_of_release_0_2_0():
+    doubts = records.decode("state", board_files(SECOND)["/state.dat"])["doubts"]
+    marks = marks_of(site_file.load(SECOND / "site.toml").site)
+    assert marks == (doubts["place_mark"], doubts["lux_mark"], doubts["meter_mark"])
+
+
+def test_a_windows_probation_outlasts_a_reset():
+    controller = in_trouble()
+    controller.cleaned("lux")
+    assert after_reset(controller).window.doubt.state == ON_PROBATION
 
 
 def test_the_checksums_fit_a_small_integer():

@@ -142,8 +142,9 @@ def test_a_bright_moment_shows_that_a_dim_day_was_overcast(glimpse, believed):
 
 def test_one_day_is_not_two():
     window = Window()
+    feed(window, 0, east=-0.5)
     feed(window, 0.3, 10), feed(window, 0.3, 10, east=-0.5)
-    assert feed(window, 0.3, 10, east=-0.5) == 1
+    assert feed(window, 0.3, 10, east=-0.5) == 1 and feed(window, 0.3, 10) == pytest.approx(0.3)
 
 
 def test_a_probation_fails_after_two_and_a_half_clear_hours_of_the_same_day():
