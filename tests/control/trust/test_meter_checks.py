@@ -91,7 +91,7 @@ def test_a_meter_that_passes_under_30_percent_is_not_compensated():
         ({"usual": 1.1}, {}, 1.1),
         ({"transmission": 0.97}, {}, 1),
         ({}, {"window": 1.44}, 1 / 1.2),
-        ({}, {"outlook": sky(5)}, 1),
+        ({}, {"outlook": sky(5, gloss=2)}, 1),
     ],
 )
 def test_the_estimate_is_a_floor_from_72_percent_until_78(made, seen, bar):
@@ -100,6 +100,13 @@ def test_the_estimate_is_a_floor_from_72_percent_until_78(made, seen, bar):
         l20 = share * bar * ESTIMATE
         bench.go(l20, **seen)
         assert bench.light() == (True, l20, SAFE if is_floor else 1.02 * l20)
+
+
+@pytest.mark.parametrize(("made", "floor"), [({}, 2000), ({"margin": 1.1}, 2200), ({"usual": 1.3}, 2600)])
+def test_where_a_shadow_may_explain_it_the_floor_has_only_the_scenes_margin(made, floor):
+    bench = Bench(**made)
+    bench.go(1000, outlook=sky(20))
+    assert bench.light() == (True, 1000, floor)
 
 
 @pytest.mark.parametrize(("snow_blocks", "floor"), [(2, SAFE / 2), (3, SAFE)])

@@ -57,8 +57,9 @@ class Meter:
         self._ratios = MeterLoss(1.0, 1.0, scene_is_measured)
         self.loss, self.implausible = self._ratios.loss, Doubt(BLOCK_S, _IMPLAUSIBLE_S)
         self._lit_at_night, self._out_of_bounds = Timer(_LONGEST_QUEUE_S), Timer(_IMPLAUSIBLE_S)
-        self._least_expected = sqrt(scene_margin)  # the scene may be brighter than its estimate
-        self._is_suspect = self._is_night = False  # a suspect meter reads far below the estimate, which is then a floor
+        self._scene_margin = scene_margin
+        self._is_suspect = False  # it reads far below the estimate, which is then a floor
+        self._is_night = self._may_be_shadow = False
         self._still_l20: float | None = None  # the estimate when the reading last moved
         self._lag = self._snow_gain = 1.0  # how many times the estimate has grown since; and what snow adds to it
         self._new_block()
@@ -160,13 +161,13 @@ class Meter:
             measured = 0.0
         measured = self.gain * (min(measured, _NIGHT_L20) if self._is_night else measured)
         safe_measured = _MARGIN * measured * self._lag
-        rules = not (estimate_rules_too or self.is_out())
-        if rules and not (self._is_suspect or self.health.may_be_dark):
-            return True, measured, safe_measured
-        floor = max(safe_l20, self._ratios.usual * l20)
-        if rules and not self.showed_snow():  # whatever the date says, it last saw bare ground
-            floor /= self._snow_gain
-        return rules, measured if rules else max(l20, measured), max(floor, safe_measured)
+        if estimate_rules_too or self.is_out():
+            return False, max(l20, measured), max(safe_l20, self._ratios.usual * l20, safe_measured)
+        if self._is_suspect or self.health.may_be_dark:
+            # Where shadows are unsure, the estimate's own margin is wide, and the meter is most often right.
+            floor = max(self._scene_margin * l20 if self._may_be_shadow else safe_l20, self._ratios.usual * l20)
+            safe_measured = max(safe_measured, floor if self.showed_snow() else floor / self._snow_gain)
+        return True, measured, safe_measured
 
     def compare(
         self, bare_l20: float, window_gain: float, snow_gain: float, is_cloudy: bool, outlook: Outlook, elapsed_s: int
@@ -181,9 +182,9 @@ class Meter:
         elapsed_s, self._snow_gain = min(elapsed_s, _LONGEST_SAMPLE_S), snow_gain
         ratio, rough = measured / bare_l20, 1.0 if is_cloudy else _roughness(outlook)
         least, most = ratio / rough, ratio * rough * window_gain
-        # What was learned can raise this bar, and never lower it.
-        bar = (_RECOVERED if self._is_suspect else SUDDEN) * max(self._least_expected, ratios.level)
-        self._is_suspect = sqrt(least * most) < bar
+        # The scene may be brighter than its estimate. What was learned can raise this bar, and never lower it.
+        bar = (_RECOVERED if self._is_suspect else SUDDEN) * max(sqrt(self._scene_margin), ratios.level)
+        self._is_suspect, self._may_be_shadow = sqrt(least * most) < bar, rough > 1.0 and outlook.gloss == 1.0
 
         # What no dirt, snow or fog explains teaches nothing, so that nothing is left to unlearn when it ends.
         brightest = _BRIGHTEST_SNOW * outlook.brightest_l20 + _FOG_CD_M2_PER_LUX * outlook.yardstick_lux
