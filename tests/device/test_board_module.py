@@ -1,6 +1,8 @@
 """What `Board` asks of MicroPython, whose modules are mocks here."""
 
+import struct
 import sys
+import tracemalloc
 from types import SimpleNamespace
 from unittest.mock import ANY, Mock, call
 
@@ -128,3 +130,14 @@ def test_the_console_is_written_while_it_has_room_for_at_most_4_ms(make):
     assert [board.console_write(b"abcdefg", start) for start in (1, 5, 6)] == [5, 6, 7]
     assert port.sys.stdout.buffer.write.mock_calls == [call(bytes([letter])) for letter in b"bcdefg"]
     assert port.writable.mock_calls == [call.register(port.sys.stdout, port.select.POLLOUT), *[call.poll(0)] * 7]
+
+
+@pytest.mark.parametrize(("platform", "slots"), [("rp2", 0), ("esp32", 5000)])
+def test_only_an_esp32_claims_a_gap_of_5000_slots_and_then_leaves_it_free(make, platform, slots):
+    board, _ = make(platform)
+    board.forget_set_up()  # the mocks allocate at their first use
+    tracemalloc.start()
+    board.forget_set_up()
+    kept_bytes, peak_bytes = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert peak_bytes / struct.calcsize("P") == pytest.approx(slots, abs=2000) and kept_bytes < 16_000

@@ -166,11 +166,12 @@ def test_the_bench_holds_one_output_for_three_minutes_and_then_gives_ten_of_full
     assert board.light(1) < 1
     board.run(2)
     assert board.lights() == [1, 1, 1] and board.command("status")[1] == "mode    manual (600 s left)"
+    assert board.command("status")[-1] == "override 100 % from bench, 600 s left; it does not dim"
 
 
 @pytest.mark.parametrize(("word", "relay", "beats"), [("", False, 2), ("relay", True, 2), ("silent", True, 0)])
 def test_a_bench_hold_is_an_alarm_whatever_the_relay_and_the_heartbeat_are_told(running, word, relay, beats):
-    board = running(board={"heartbeat_pin": 28})
+    board = running(board={"heartbeat_pin": 28, "relay_ignores": ["lux_missing", "override_dim"]})
     board.command("bench 1 0 " + word)
     before = board.heartbeats()
     board.run(2)

@@ -78,7 +78,9 @@ def test_only_what_was_shown_is_rubbed_out(terminal, rub_out):
 
 
 def test_only_printable_ascii_is_taken_and_one_character_too_many_marks_a_long_line(terminal):
-    terminal.type(b"\x00\x1f \x7e\x80\xff\r" + b"x" * 100 + b"\r")
+    terminal.type(b"\x00", turns=1)
+    assert terminal.waits == [0]
+    terminal.type(b"\x1f \x7e\x80\xff\r" + b"x" * 100 + b"\r")
     assert terminal.lines == [" ~", "x" * 81]
 
 

@@ -1,5 +1,7 @@
 """A whole board over hours: what is saved when, how crashes are counted, and what the start lets go of."""
 
+import itertools
+
 import pytest
 
 from portalux.device import minutes
@@ -136,3 +138,54 @@ def test_a_spell_short_of_light_is_journalled_after_five_minutes_and_at_its_end(
         "short of light began 300 s ago: light_share 50 %",
         "short of light ended after 320 s: least light_share 50 %",
     ]
+
+
+def test_a_seconds_long_jobs_each_have_a_turn_of_their_own(running):
+    board, turns = running(start_s=NOON_S - 3, inside=INSIDE), []
+    device, controller = board.device(), board.device().controller
+
+    def watch(owner, name):
+        inner = getattr(owner, name)
+        setattr(owner, name, lambda *arguments: turns.append(name) or inner(*arguments))
+
+    watch(device, "work"), watch(device.chips, "read")
+    watch(controller, "step"), watch(controller.lighting, "take_stock"), watch(controller.scene, "update_skylight")
+    board.run(1)
+    jobs = [turn.split() for turn in " ".join(turns).split("work") if turn.strip()]
+    assert jobs == [["take_stock"], ["read"], ["update_skylight"], ["step"]]
+
+
+def test_the_watchdog_is_fed_once_during_the_start_for_a_large_site_takes_long(new_board):
+    board = new_board()
+    archive = board.interpreter.modules["sys"].modules["archive"]
+    archive.forget_set_up = lambda: board.port.spend(5000)
+    board.run(5.5)
+    board.run(0.01)
+    board.world.now_ms += 5000
+    board.run(2)
+    assert not board.port.resets and board.relay()
+
+
+def test_full_light_comes_before_an_exception_is_written_down(running):
+    board, seen = running(), []
+    before_change = board.filesystem.before_change
+    board.filesystem.before_change = lambda: seen.append((board.light(), board.relay())) or before_change()
+    board.interrupt(lambda: 1 / 0)
+    board.run(0.2)
+    assert set(seen) == {(1, False)}
+
+
+def test_a_time_that_is_set_counts_before_the_chip_is_next_read(running):
+    device = running().device()
+    assert device.set_time(NOON_S + 500, "console") and device.chips.utc_s == NOON_S + 500
+
+
+@pytest.mark.parametrize("lux", [{}, {"chip": "modbus", "register": 0, "format": "u32", "optical_factor": 1}])
+def test_on_a_fast_processor_the_first_step_waits_200_ms_for_the_sensors_first_results(new_board, lux):
+    board = new_board(inside=INSIDE, lux=lux)
+    turns = itertools.cycle([0] * 19 + [1])  # twenty turns a millisecond
+    board.interpreter.modules["time"].sleep_ms = lambda delay_ms: board.port.spend(delay_ms or next(turns))
+    board.run(0.5 + 0.199)
+    assert not board.device().steps
+    board.run(0.005)
+    assert board.device().steps == 1 and board.device().status.mode == "auto" and board.device().chips.inside.value

@@ -71,6 +71,11 @@ def test_nothing_else_is_begun_while_a_reply_is_leaving(loop):
     assert loop.turns(2000) == ("modbus", 1)
 
 
+def test_the_console_is_told_of_each_second(loop):
+    loop.turns(1000)
+    assert loop.device.console.each_second.call_count == 2
+
+
 def test_a_late_step_counts_all_its_seconds_and_keeps_the_beat(loop):
     assert loop.turns(3950)[1] == 50 and (loop.device.uptime_s, loop.device.steps) == (3, 2)
     loop.turns(50)

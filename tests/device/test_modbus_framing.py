@@ -133,3 +133,9 @@ def test_an_echo_is_dropped_once():
     slave = Slave(1, asked := Zeros())
     slave.echo = write = frame("01 06 0001 0003")
     assert slave.receive(write * 2, False) == write and asked == [(1, [3])]
+
+
+@pytest.mark.parametrize("function", ["03", "04", "05", "06"])
+def test_a_frame_that_cannot_be_longer_than_eight_bytes_is_not_waited_for(function):
+    address = "00" if function < "05" else "02"
+    assert heard(bytes.fromhex(f"{address} {function} F0F0 F8F8 F8F8") + READ)[0] == REPLY

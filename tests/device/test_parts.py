@@ -4,6 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from portalux.control.lamps.shortfall import Shortfall
 from portalux.control.status import ALARMS, Status, alarm_bit
 from portalux.device import minutes
 from portalux.device.chronicle import Chronicle
@@ -44,6 +45,8 @@ def shown(outputs, *duties, alarms=0):
 def test_the_safe_level_of_every_pin():
     site = site_with(output=LAMPS, board=PINS, modbus={"de_pin": 2})
     assert dict(safe_levels(site)) == {6: 0, 8: 1, 18: 0, 14: 0, 28: 0, 2: 0}
+    sealed = site_with(lux={"chip": "modbus", "register": 0, "format": "u32"})
+    assert dict(safe_levels(sealed))[sealed["sensor_bus"]["de_pin"]] == 0
 
 
 def test_outputs_start_and_fail_at_full_light_with_the_relay_dropped():
@@ -164,3 +167,13 @@ def test_a_minute_comes_back_as_it_was_stored(mode, cloud, flag, inside):
         "duty": 0.6,
         **({"inside_lux": pytest.approx(321, rel=1e-4)} if inside else {}),
     }
+
+
+def test_findings_are_journalled_only_as_an_alarm_that_has_them_is_raised():
+    journal = Journal()
+    lighting = SimpleNamespace(traffic=None, direction=None, shortfall=Shortfall())
+    controller = SimpleNamespace(lighting=lighting, findings=lambda: ["this"])
+    for names in (["fire"], ["fire", "lux_low"], ["lux_low"], []):
+        journal.status.alarms = sum(map(alarm_bit, names))
+        journal.chronicle.note(journal.status, 1, None, controller)
+    assert [line.split()[-1] for line in journal] == ["raised", "raised", "this", "cleared", "cleared"]

@@ -206,3 +206,12 @@ def test_repeats_are_counted_for_each_address_and_zone_however_they_alternate(ma
         "modbus wrote 100 5 at 9",
     ]
     assert len(lines) == 1 + 8 + 8 and all(line.endswith(", 2 more times") for line in lines[9:])
+
+
+def test_a_write_elsewhere_leaves_the_overrides_and_a_posted_direction_as_they_are(master):
+    one = master(True)
+    one.by_hand(60, 10, 1)
+    one.write(NO_ENTRY, 1)
+    one.board.run(5)
+    left_s = one.lighting.direction.posted_left_s
+    assert one.write(PERCENT, 100, 0, 1) == 0 and one.orders()[1] and one.lighting.direction.posted_left_s == left_s

@@ -30,6 +30,8 @@ def long(board, first):
 def test_a_read_may_end_at_the_last_register_and_no_later(running, function, count):
     board = running()
     whole = words(board, 0, count, function)
+    assert exchange(board, frame(f"01 {function:02x} 0001 0001")) == frame(f"01 {function:02x} 02 {whole[1]:04x}")
+    assert len(exchange(board, frame(f"01 {function:02x} 0015 0001"))) == 7  # the first of eight duties
     assert words(board, count - 3, 3, function) == whole[-3:] and words(board, count - 3, 4, function) == 2
 
 

@@ -143,6 +143,10 @@ def test_the_selftest_passes_a_sound_cabinet_and_fails_each_broken_part(running)
     parts = ["I2C", "clock", "storage", "lux", "meter", "inside", "PWM", "PWM", "PWM"]
     assert [line.split()[:2] for line in lines[:-1]] == [["ok", part] for part in parts]
     assert lines[-2].endswith("interior: 100 % light")
+    board.command("override 75")
+    board.run(40)
+    assert board.command("selftest")[-2].endswith("interior: 75 % light")
+    board.command("auto")
     board.port.sda_held_for_clocks, board.filesystem.is_broken = float("inf"), True
     board.command("snow on")
     board.run(3)
@@ -151,7 +155,8 @@ def test_the_selftest_passes_a_sound_cabinet_and_fails_each_broken_part(running)
 
 def test_version_gives_the_board_the_uptime_the_heap_and_the_sites_checksum(running):
     board = running()
-    board.port.free_bytes = 12345
+    gc = board.interpreter.modules["gc"]
+    gc.collect = lambda: setattr(board.port, "free_bytes", board.port.free_bytes + 12345)  # once, and once only
     checksum = zlib.crc32(board.filesystem.files["/site.dat"].partition(b"\n")[2])
     assert board.command("version") == [
         f"Portalux {VERSION} on rp2, MicroPython 1.29.0, Raspberry Pi Pico with RP2040",

@@ -18,6 +18,7 @@ from tools.mutants.changes import Change
 from tools.mutants.trials import COPY, ON_IMPORT
 
 _TARGET = 0.9
+_TESTS = ("tests/control", "tests/device", "tests/host", "tests/test_docs.py")
 _FIRST_ROUND_S, _GROWTH = 0.5, 6  # most changes are caught at once, and loading every file of tests takes longer
 
 
@@ -63,7 +64,7 @@ def _options() -> argparse.Namespace:
     parser.add_argument("--only", default="", metavar="TEXT", help="draw only from files with this in their path")
     parser.add_argument("--survivors", action="store_true", help="try only those that survived this seed's last run")
     parser.add_argument("--budget", type=float, default=15, metavar="SECONDS", help="of tests for each change, or inf")
-    parser.add_argument("--tests", nargs="+", default=["tests/control", "tests/device", "tests/host"], metavar="PATH")
+    parser.add_argument("--tests", nargs="+", default=_TESTS, metavar="PATH")
     parser.add_argument("--afresh", action="store_true", help="survey all the tests again")
     options = parser.parse_args()
     if missing := [path for path in options.tests if not (trials.ROOT / path).exists()]:

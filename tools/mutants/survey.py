@@ -63,32 +63,47 @@ class Survey:
             KEPT.write_text(json.dumps(kept))
         self._entries = [kept[path] for path in paths]
         self.failures = {name: how for entry in self._entries for name, how in entry["failures"].items()}
+        self._seconds = {name: usual_s for entry in self._entries for name, usual_s in entry["seconds"].items()}
+        self._reaching: dict[str, list[str]] = {}
+        for entry in self._entries:
+            for mark, bits in entry["reached"].items():
+                names = [name for place, name in enumerate(entry["seconds"]) if bits >> place & 1]
+                self._reaching.setdefault(mark, []).extend(names)
 
     def tests_for(self, change: Change) -> dict[str, float]:
         """Every test that could notice it, with its usual time; the likeliest and quickest first."""
         marks, is_inside = probes.marks_of(change.path, self._sources[change.path], change.line)
-        seconds, odds = dict[str, float](), dict[str, float]()
-        for entry in self._entries:
-            sure = maybe = 0
-            for mark in marks:
-                sure |= entry["reached"].get(mark, 0)
-            if not is_inside or marks[0] in entry["on_import"] or change.path not in entry["firmware"]:
-                maybe = -1
-            elif entry["firmware"][change.path] != self._firmware[change.path]:
-                for mark, bits in entry["reached"].items():
-                    maybe |= bits if mark.startswith(change.path) else 0
-            for place, (name, usual_s) in enumerate(entry["seconds"].items()):
-                if (sure | maybe) >> place & 1:
-                    seconds[name], odds[name] = usual_s, 1 if sure >> place & 1 else _LONG_SHOT
+        sure = {name for mark in marks for name in self._reaching.get(mark, ())}
+        # A test that goes where few others do, in the same function, is likely to be about that function.
+        functions = tuple(mark.rpartition(" ")[0] + " " for mark in marks)
+        rivals = dict.fromkeys(self._seconds, len(self._seconds))
+        for names in [names for mark, names in self._reaching.items() if mark.startswith(functions)]:
+            rivals.update({name: len(names) for name in names if len(names) < rivals[name]})
         repeats, cost = Counter[str](), {}
-        for name in sorted(seconds, key=seconds.__getitem__):
+        for name in sorted(sure | self._long_shots(change.path, marks, is_inside), key=self._by_time):
             function = name.partition("[")[0]
             repeats[function] += 1
-            cost[name] = (seconds[name] + 0.01) * odds[name] * repeats[function] ** 0.5 * _distance(change, name)
-        return {name: seconds[name] for name in sorted(cost, key=cost.__getitem__)}
+            odds = rivals[name] * repeats[function] * _distance(change, name) * (1 if name in sure else _LONG_SHOT)
+            cost[name] = (self._seconds[name] + 0.01) * odds
+        return {name: self._seconds[name] for name in sorted(cost, key=cost.__getitem__)}
+
+    def _by_time(self, name: str) -> tuple[float, str]:
+        return self._seconds[name], name
+
+    def _long_shots(self, path: str, marks: list[str], is_inside: bool) -> set[str]:
+        """Any test may depend on what runs at import; and in an edited file, any that came there may reach the line."""
+        in_file = set[str]().union(*(names for mark, names in self._reaching.items() if mark.startswith(path)))
+        found = set[str]()
+        for entry in self._entries:
+            if not is_inside or marks[0] in entry["on_import"] or path not in entry["firmware"]:
+                found.update(entry["seconds"])
+            elif entry["firmware"][path] != self._firmware[path]:
+                found.update(in_file.intersection(entry["seconds"]))
+        return found
 
 
 def _distance(change: Change, test: str) -> int:
     """A file of tests that is named for the module comes first, and then the others about its folder."""
     module, file = Path(change.path), Path(test.partition("::")[0])
-    return 1 if module.stem in file.stem else 10 if module.parent.name == file.parent.name else 30
+    subject = module.stem.partition("_")[0].removesuffix("s")
+    return 1 if subject in file.stem else 4 if module.parent.name == file.parent.name else 16
