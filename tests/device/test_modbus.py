@@ -311,6 +311,7 @@ def test_a_posted_speed_needs_allow_dimming_and_runs_out(new_board, allow_dimmin
         assert write(board, 4, 50) == (not allow_dimming)
         board.run(60)
     assert inputs(board, "speed") == [50 if allow_dimming else 80] and (board.light() < 0.9 * design) == allow_dimming
+    board.world.lux *= 1.01  # or it would pass for a stuck sensor
     board.run(245)
     assert inputs(board, "speed") == [80] and board.light() == pytest.approx(design, rel=0.05)
     posts = [line[21:] for line in board.command("journal") if "posts" in line]
