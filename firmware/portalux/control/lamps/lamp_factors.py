@@ -17,7 +17,7 @@ _DIM_OF_DESIGN = const(0.85)
 _DIM_OF_USUAL = const(0.75)
 _MENDED = const(1.08)  # times that limit
 _AS_GOOD_AS_DEAD = const(0.1)
-_DEAD = const(0.002)  # such a bank runs at full, and the next one does its work
+_DEAD = const(0.0001)  # such a bank runs at full, and the next one does its work
 _FINEST_COUNT_LUX = const(1.0)  # the glow of distant headlights hides anything finer
 _VISIBLE_COUNTS = const(3)
 _SAMPLES = const(5)  # a change must show in all of them, which passing traffic does not
@@ -108,7 +108,7 @@ class LampFactors:
         return self._zone.new_cd_m2(duties)
 
     def seem_dead(self) -> bool:
-        return max(self._zone.factors.values()) == _DEAD
+        return max(self._zone.factors.values()) < _AS_GOOD_AS_DEAD
 
     def mended(self) -> None:
         """The dim banks are tested, burning or not: at once if the word counts, and otherwise soon."""
@@ -156,6 +156,8 @@ class LampFactors:
             self._before_tests, self._has_risen = (from_lamps + stray_cd_m2, duties[:], status.l20), share > 1 + _CHANGE
             banks = [index for index in zone.order if duties[index] or (self._is_urgent and index in self.dim)]
             self.test.begin(banks, from_lamps + stray_cd_m2, dip)
+            if self._has_risen and not (self.test.waiting or self.dim):  # with no room for a test, it is stray light
+                self._learn_stray()
 
     def _call_for_tests(self, is_urgent: bool, urgent_in_s: int = 0) -> None:
         """An urgent round comes at once, may dip the light, and lights the dim banks that are off."""
@@ -167,21 +169,23 @@ class LampFactors:
         is_low = measured + self._offset_cd_m2 < self._limit() * self._zone.new_cd_m2(duties)
         self._too_low = min(self._too_low + 1, _TOO_LOW_S) if is_low else 0
         if self._too_low >= _SAMPLES and self._too_low * elapsed_s >= _TOO_LOW_S:
-            suspects = [index for index in self.dim if duties[index]] or self._zone.order
-            self._name(max(suspects, key=lambda index: duties[index] * self.full_cd_m2[index]), True)
+            lit = {index: duties[index] * full for index, full in self.full_cd_m2.items()}
+            main = [index for index in lit if 2 * lit[index] >= max(lit.values())]  # until tests tell them apart
+            for index in [index for index in self.dim if lit[index]] or main:
+                self._name(index, True)
 
     def _watch(self, change: float, duties: list[float]) -> None:
         """Acts if the last samples all differ from what was expected, by more than the share `change`."""
         seen, (lowest, _, share, _, highest) = self._seen, sorted(self._shares)
-        alive = [index for index in self._zone.order if duties[index] and seen[index] > _DEAD]
+        alive = [index for index in self._zone.order if duties[index] and seen[index] > _AS_GOOD_AS_DEAD]
         had_fallen, self._has_fallen = self._has_fallen, bool(alive) and highest < 1.0 - change
         self._shares.pop(0)
         if lowest > 1.0 + change and not self.test.waiting:  # a repair, more stray light, or a stuck sensor
             self._call_for_tests(bool(self.dim) and lowest > 1.0 + 2 * change)
         if not self._has_fallen:
             return
-        if had_fallen:  # more duty did not help, so the bank that was given it is to blame
-            last, missing = alive[-1], (1.0 - share) * self._from_lamps_cd_m2(duties)
+        if had_fallen:  # more duty did not help, so the bank that was given it takes twice the blame
+            last, missing = alive[-1], 2 * (1.0 - share) * self._from_lamps_cd_m2(duties)
             self._set(last, seen[last] - missing / (duties[last] * self.full_cd_m2[last]))
         else:
             for index in alive:
@@ -193,7 +197,6 @@ class LampFactors:
 
     def _adopt_results(self, duties: list[float]) -> None:
         zone, results, seen = self._zone, self.test.results, self._seen
-        reading, duties_before, l20 = self._before_tests
         given, credit = zone.given_cd_m2(duties), _CREDIT_PER_S * self._untested_s
         was_urgent, self._is_urgent, self._due_in_s, self._untested_s = self._is_urgent, False, _EVERY_S, 0
         for index in results:
@@ -201,13 +204,12 @@ class LampFactors:
         least = self._usual - (0 if self.dim else credit)
         self._usual = max(self._design, least, min(1.0, max(seen.values()), self._usual + credit))
         # If nothing moved the reading, full light must show whether anything can.
-        if all(index in results and seen[index] == _DEAD for index in seen if duties_before[index]):
+        if all(index in results and seen[index] < _AS_GOOD_AS_DEAD for index in seen if self._before_tests[1][index]):
             seen.update(dict.fromkeys(seen, _DEAD))
         self._rate()
         # If the road has had more than was reckoned, the fall from there must be as slow as any other.
         zone.level_cd_m2 = min(zone.capacity_cd_m2, zone.level_cd_m2 * max(1.0, zone.given_cd_m2(duties) / given))
-        self._learn_stray(reading - self._from_lamps_cd_m2(duties_before), l20)
-        self._shares.clear()
+        self._learn_stray()
 
     def _adopt(self, index: int, was_urgent: bool, low: float, likely: float, high: float) -> None:
         """The tested figure moves only as far as all three steps agree that it must."""
@@ -231,8 +233,12 @@ class LampFactors:
     def _from_lamps_cd_m2(self, duties: list[float]) -> float:
         return sum([duties[index] * full * self._seen[index] for index, full in self.full_cd_m2.items()])
 
-    def _learn_stray(self, stray_cd_m2: float, l20: float) -> None:
-        error = (stray_cd_m2 - self._steady_cd_m2 - self._daylight * l20) / (l20 * l20 + _TWILIGHT_L20**2)
+    def _learn_stray(self) -> None:
+        """It is what the lamps do not explain of the reading before the tests."""
+        reading, duties, l20 = self._before_tests
+        error = reading - self._from_lamps_cd_m2(duties) - self._steady_cd_m2 - self._daylight * l20
+        error /= l20 * l20 + _TWILIGHT_L20**2
+        self._shares.clear()
         steady = min(self.most_steady_cd_m2, self._steady_cd_m2 + error * _TWILIGHT_L20**2)
         self._steady_cd_m2 = max(-self._offset_cd_m2, steady)
         self._daylight = max(0.0, min(MOST_DAYLIGHT, self._daylight + error * l20))
