@@ -240,7 +240,7 @@ def test_a_foggy_first_day_does_not_make_a_clean_meter_look_dirty():
 
 
 def test_the_floor_under_a_low_meter_does_not_flicker():
-    portal = Portal(step_s=60)
+    portal = Portal(MIDNIGHT_S + 7 * 3600, 60)
     for reads, is_suspect in ((0.75, False), (0.7, True), (0.75, True), (0.8, False)):
         share, bare = portal.go(0.1, reads)[-1]["share"], portal.bare.status
         assert share == pytest.approx(bare.safe_l20 / bare.l20 if is_suspect else 1.02 * reads, abs=0.01)
