@@ -94,8 +94,9 @@ class Scene:
                 sky_views[snow].append(min(1.0, sum(weights) / pi))
                 cover = self.covers[snow]
                 gain, total = cover.l20_per_lux[index], cover.sky_weights
-                for patch, weight in enumerate(weights):
-                    total[patch] += gain * weight
+                for patch in range(len(weights)):  # each float and pair is garbage, and the start's heap is tight
+                    if weight := weights[patch]:
+                        total[patch] += gain * weight
                 yield
         for cover, views in zip(self.covers, sky_views):
             cover.add_terrain(views)

@@ -48,8 +48,10 @@ class Dome:
             east, north, up = plane.east * stretch, plane.north * stretch, plane.up * width
             for patch in range(start, end):
                 terrain = plane.horizon_at((patch - start) * 360 / count) if highest_terrain > low else 0
-                upward, sideways = whole if terrain <= low else _band(min(terrain, high), high)
-                weight = up * upward + (east * self._east[patch] + north * self._north[patch]) * sideways
+                weight = 0.0
+                if terrain < high:
+                    upward, sideways = whole if terrain <= low else _band(terrain, high)
+                    weight = up * upward + (east * self._east[patch] + north * self._north[patch]) * sideways
                 weights[patch] = weight if weight > 0.0 else 0.0
                 if patch % 12 == 11:
                     yield
