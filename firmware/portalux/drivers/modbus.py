@@ -9,6 +9,7 @@ from portalux.reading import GOOD, SATURATED, Reading
 
 _BUFFER_BYTES = const(128)  # the longest reply has 37
 _LEAST_GAP_MS = const(10)  # between frames; simple sensors need more than Modbus's 3.5 characters
+_FIRST_LISTEN_MS = const(50)  # a look costs the loop a millisecond, and by then most replies are whole
 _LISTEN_EVERY_MS = const(25)
 _LONGEST_REQUEST_MS = const(100)  # 8 bytes at 1200 baud take 80
 _BARE_BYTES = const(5)  # of a reply without its data, which is also the length of a refusal
@@ -53,9 +54,10 @@ class SensorLine:
             self._release()
 
             # The last look comes after the time is up, so a late turn of the loop loses no reply.
-            began, heard = board.ticks_ms(), b""
+            began, heard, wait_ms = board.ticks_ms(), b"", _FIRST_LISTEN_MS
             while not self.reply and board.since_ms(began) <= self._timeout_ms + length * self._byte_us // 1000:
-                yield _LISTEN_EVERY_MS
+                yield wait_ms
+                wait_ms = _LISTEN_EVERY_MS
                 heard = (heard + self._heard())[-_BUFFER_BYTES:]
                 self.reply = heard and (
                     _frame(heard, request, request[1], length) or _frame(heard, request, request[1] | 0x80, _BARE_BYTES)
