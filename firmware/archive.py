@@ -12,15 +12,19 @@ from binascii import crc32
 
 import vfs
 
+from portalux.hints import Spent, const
+
 PATH = "/firmware.bin"
 HEADER = b"portalux firmware 1\n"
-_FILE, _FOLDER = 0x8000, 0x4000
+_FILE = const(0x8000)
+_FOLDER = const(0x4000)
 # What is made among garbage ends up strewn over the whole heap, and leaves no gap for a file's buffer.
 # So during the set-up there is a collection after every so many bytes.
-_SET_UP_LITTER_BYTES = 16_000
-_KEPT_GAP_BYTES = 4000  # for the buffers of the Modbus line and of files
-_PIECE_BYTES = 255  # late in the start, the heap may have no gap that holds a whole module
-_NO_SUCH_FILE, _DAMAGED, _GET_BUFFER_SIZE = 2, 5, 11
+_SET_UP_LITTER_BYTES = const(16_000)
+_PIECE_BYTES = const(255)  # late in the start, the heap may have no gap that holds a whole module
+_NO_SUCH_FILE = const(2)
+_DAMAGED = const(5)
+_GET_BUFFER_SIZE = const(11)
 
 
 class _Member(io.IOBase):
@@ -51,10 +55,15 @@ class Archive:
         self._file.close()
         self._index = b""
 
-    def move_index(self) -> None:
-        """Once the code is loaded, only the top of the heap has room for a copy. That then stays whole until umount."""
+    def move_up(self) -> None:
+        """Late in the start only the top of the heap has room for these. After umount they leave a gap up there.
+
+        One lower down would be the first to fill with garbage, and be cut up by what outlives that.
+        """
         try:
-            self._index += bytes(max(1, _KEPT_GAP_BYTES - len(self._index)))
+            self._index = bytes(memoryview(self._index))
+            self._file, old = open(PATH, "rb"), self._file  # noqa: SIM115 (as above)
+            old.close()
         except MemoryError:
             pass
 
@@ -78,9 +87,10 @@ class Archive:
     def open(self, path: str, mode: str) -> _Member:
         offset, size, check = self._entry(path)
         file, found = self._file, 0
+        piece = memoryview(bytearray(_PIECE_BYTES))  # garbage would take the gaps that the module is about to need
         file.seek(self._start + offset)
         for done in range(0, size, _PIECE_BYTES):
-            found = crc32(file.read(min(_PIECE_BYTES, size - done)), found)
+            found = crc32(piece[: min(file.readinto(piece), size - done)], found)
         if found & 0xFFFFFFFF != check:
             raise OSError(_DAMAGED)
         file.seek(self._start + offset)
@@ -98,19 +108,27 @@ def mount() -> None:
     gc.threshold(_SET_UP_LITTER_BYTES)
 
 
-def forget_stage(stage: int) -> None:
-    """Each line is module, class if any, function. An empty line ends each stage."""
+def move_up() -> None:
+    while _mounted:
+        _mounted.pop().move_up()
+
+
+def spent_after(stage: int) -> Spent:
+    """The functions that the build found to be needed only up to this stage of the start: each owner, and the name.
+
+    Each line is module, class if any, function. An empty line ends each stage.
+    """
     file = open("/fw/start_only.txt", "rb")  # noqa: SIM115 (there is nothing to close)
     while stage >= 0:
         names = file.readline().decode().split()
         if not names:
             stage -= 1
         elif not stage and (owner := sys.modules.get(names[0])):
-            # Not `delattr`: a class's table would still hold the value.
-            setattr(getattr(owner, names[1]) if names[2:] else owner, names[-1], None)
+            yield getattr(owner, names[1]) if names[2:] else owner, names[-1]
 
 
 def forget_set_up() -> None:
-    """Free the functions that the build found only the set-up to call."""
-    forget_stage(0)
-    _mounted.pop().move_index()
+    """For the firmware of releases up to 0.2.0, which a cut-off update leaves beside this file."""
+    for owner, name in spent_after(0):
+        setattr(owner, name, None)
+    move_up()

@@ -5,7 +5,7 @@ The board has no `typing`, so at run time they are placeholders, and `portalux f
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterator, Sequence
+    from collections.abc import Iterable, Iterator, Sequence
     from typing import Any as Any
     from typing import TypeVar
 
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     Numbers = Sequence[float]
     Slices = Iterator[None]  # long work that yields wherever the loop may take a turn
     Lines = Iterator[str]
-    Action = Callable[[], None]
+    Spent = Iterable[tuple[object, str]]  # functions to free: each one's module or class, and its name
     _Value = TypeVar("_Value")
 else:
     Any = Table = Numbers = Slices = Lines = object

@@ -2,9 +2,10 @@
 
 import ast
 from functools import cache
+from math import ceil
 
 from host_sim.builder import firmware, linker, shrink
-from portalux.hints import Site
+from portalux.hints import Numbers, Site
 
 # Free once MicroPython has started. An ESP32's comes in pieces, as its memory does (ESP-IDF's heap regions).
 # The newer chips have more, but are given only what the emulator can show to work.
@@ -13,7 +14,7 @@ PIECES = {"pico": _PICO, "pico2": _PICO, "esp32": _ESP32, "esp32-s3": _ESP32}
 FREE_BYTES = {board: sum(pieces) for board, pieces in PIECES.items()}
 SPARE_BYTES = 15_000
 # Bytes of heap for each of `sizes`.
-_COEFFICIENTS = (8457, 1.23, 347.327, 690.567, 1.047)
+_COEFFICIENTS = (11259, 1.172, 259.3, 847.69, 0.95, 1939.43)
 _ENTRIES = ("portalux.device.board", "portalux.device.start")
 # Freed after the start. What they leave behind is in the fixed part.
 _START_ONLY = {
@@ -21,11 +22,8 @@ _START_ONLY = {
     "portalux.site_pins",
     "portalux.control.trust.site_checksums",
     "portalux.control.estimate.worst_case",
-    "portalux.device.register_map",
     "portalux.drivers.fitted",
 }
-# Parsing a site leaves gaps that are too small for the code that is loaded next, about this share of its values.
-_GAPS_SHARE, _SMALL_SITE_BYTES = 0.7, 3000  # the fixed part covers a small site's
 _SLOT_BYTES, _BLOCK_BYTES = 4, 16
 
 
@@ -70,10 +68,16 @@ def resident_modules(site: Site) -> set[str]:
     return set(found)
 
 
+def _horizon_bytes(horizon: Numbers) -> int:
+    """As `portalux.device.start` packs it."""
+    point_bytes = 1 if all(isinstance(point, int) for point in horizon) else _SLOT_BYTES
+    return _BLOCK_BYTES * (1 + ceil(point_bytes * len(horizon) / _BLOCK_BYTES)) if horizon else 0
+
+
 def _data_bytes(value: object) -> int:
     """Of parsed JSON, without its tables. A small integer lives in its slot; a float or a text needs blocks."""
     if isinstance(value, dict):
-        return sum(map(_data_bytes, value.values()))
+        return sum(_horizon_bytes(one) if key == "horizon" else _data_bytes(one) for key, one in value.items())
     if isinstance(value, list):
         return sum(_SLOT_BYTES + _data_bytes(one) for one in value)
     if isinstance(value, str):
@@ -82,11 +86,10 @@ def _data_bytes(value: object) -> int:
 
 
 def sizes(site: Site) -> tuple[int, ...]:
-    """A fixed part, the compiled code that stays loaded, the surfaces, the outputs, and the site's values."""
+    """A fixed part, the compiled code that stays loaded, surfaces, outputs, the site's values, and a sensors' line."""
     code_bytes = sum(map(_compiled_bytes, resident_modules(site)))
-    return 1, code_bytes, len(site["surface"]), len(site["output"]), _data_bytes(site)
+    return 1, code_bytes, len(site["surface"]), len(site["output"]), _data_bytes(site), site["sensor_bus"]["is_used"]
 
 
 def needed_bytes(site: Site) -> int:
-    fitted_bytes = sum(size * coefficient for size, coefficient in zip(sizes(site), _COEFFICIENTS))
-    return round(fitted_bytes + _GAPS_SHARE * max(0, _data_bytes(site) - _SMALL_SITE_BYTES))
+    return round(sum(size * coefficient for size, coefficient in zip(sizes(site), _COEFFICIENTS)))

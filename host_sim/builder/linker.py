@@ -18,9 +18,15 @@ from host_sim.builder.shrink import words_in
 # A unit takes these modules and what they import, unless an earlier line has it. With no name they stay apart.
 _UNITS = (
     ("_device", ("portalux.device.board", "portalux.device.start")),
-    ("", ("portalux.site", "portalux.device.register_map")),  # safe mode loads these, and must not load control
+    ("_device", ("portalux.daylight.sun", "portalux.control.lamps.zones")),  # safe mode needs these, and not control
+    ("_console", ("portalux.device.commands",)),
+    ("_site", ("portalux.site",)),
     ("", ("portalux.drivers.crc16",)),  # for the control room and for sensors
     ("_control", ("portalux.control.controller", "portalux.device.chips", "portalux.device.outputs")),
+    ("_control", ("portalux.drivers.clock",)),
+    ("", ("portalux.daylight.liang_he",)),  # it outlasts the start only where it is the site's model
+    ("_start", ("portalux.drivers.fitted", "portalux.control.trust.site_checksums")),  # freed after the first step
+    ("_start", ("portalux.control.estimate.worst_case",)),
     ("_modbus", ("portalux.device.registers", "portalux.device.rs485")),
     ("_meter", ("portalux.control.trust.meter",)),
     ("_inside", ("portalux.control.lamps.inside",)),

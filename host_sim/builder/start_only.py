@@ -7,16 +7,26 @@ import ast
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator
+from itertools import accumulate
 
 from host_sim.builder.linker import imports_in
 
 _ENTRY = "start"  # in device/start.py
-# Functions that are never called again, and that have ended, after the set-up, the first step, and the last import.
-# A board's meter is fitted in the set-up, or never.
-OVER_AFTER_SET_UP = ("set_up", "_wake", "fit_meter")
-OVER_AFTER_FIRST_STEP = (*OVER_AFTER_SET_UP, "_first_second", "build", "view", "survey")
-OVER_AFTER_IMPORTS = (*OVER_AFTER_FIRST_STEP, "forget_set_up", "_forget_first_step", "Registers")
-STAGES = (OVER_AFTER_SET_UP, OVER_AFTER_FIRST_STEP, OVER_AFTER_IMPORTS)
+# For each stage of device/start.py, the functions that have ended with it and are never called again.
+_ENDED = (
+    ("portalux.device.start._wake", "portalux.device.start._load_site"),
+    # A board's meter is fitted in the set-up, or never.
+    ("portalux.device.start.set_up", "portalux.control.demand.Demand.fit_meter", "portalux.drivers.fitted"),
+    (
+        "portalux.device.loop.Device._first_second",
+        "portalux.control.estimate.scene.Scene.build",
+        "portalux.control.estimate.sky_patches.Dome.build",
+        "portalux.control.estimate.sky_patches.Dome.view",
+        "portalux.control.estimate.worst_case",
+    ),
+    ("portalux.device.start.equip",),
+)
+STAGES = tuple(accumulate(_ENDED))
 
 Place = tuple[ast.FunctionDef] | tuple[ast.ClassDef, ast.FunctionDef]
 
@@ -96,12 +106,25 @@ def _could_take(function: ast.FunctionDef, call: ast.Call) -> bool:
     return bool(function.args.vararg) or len(given) <= sum(one.arg != "self" for one in function.args.args)
 
 
-def find(trees: dict[str, ast.Module], over: Collection[str] = OVER_AFTER_SET_UP) -> dict[str, list[Place]]:
-    """For each module, by its dotted name: what cannot run once the functions named in `over` are over."""
+def _functions_named(names: Collection[str], trees: dict[str, ast.Module]) -> set[ast.FunctionDef]:
+    """A module's name stands for all of its functions."""
+    functions: dict[str, list[ast.FunctionDef]] = defaultdict(list)
+    for module, tree in trees.items():
+        for place in _places(tree):
+            for name in (module, ".".join([module, *(part.name for part in place)])):
+                functions[name].append(place[-1])
+    if unknown := sorted(set(names) - functions.keys()):
+        raise ValueError(f"{unknown[0]} is listed as ending with the start, but there is no such function")
+    return {function for name in names for function in functions[name]}
+
+
+def find(trees: dict[str, ast.Module], over: Collection[str] = STAGES[1]) -> dict[str, list[Place]]:
+    """For each module, by its dotted name: what cannot run once the functions named in full in `over` are over."""
+    ended = _functions_named(over, trees)
     named: dict[str, list[Place]] = defaultdict(list)
     for place in (place for tree in trees.values() for place in _places(tree)):
         named[_called_by(place)].append(place)
-    waiting = [node for tree in trees.values() for node in _may_run_later(tree) if _name_of(node) not in over]
+    waiting = [node for tree in trees.values() for node in _may_run_later(tree) if node not in ended]
     for name, may_be_method in {(_ENTRY, False)}.union(*map(_handed_on, trees.values())):
         waiting += [place[-1] for place in named[name] if may_be_method or place[0].name == name]
     live: set[ast.AST] = set()
@@ -111,8 +134,9 @@ def find(trees: dict[str, ast.Module], over: Collection[str] = OVER_AFTER_SET_UP
             continue
         live.add(code)
         for node in _compiled_nodes(code):
-            if isinstance(node, ast.Call) and _name_of(node.func) not in over:
-                waiting += [place[-1] for place in named[_name_of(node.func)] if _could_take(place[-1], node)]
+            if isinstance(node, ast.Call):
+                called = [place[-1] for place in named[_name_of(node.func)] if place[-1] not in ended]
+                waiting += [function for function in called if _could_take(function, node)]
             elif isinstance(node, ast.alias):
                 imported.add(node.name)
                 waiting += [place[-1] for place in named[node.name] if node.asname]

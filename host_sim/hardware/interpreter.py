@@ -7,7 +7,7 @@ import builtins
 import importlib
 import io
 import traceback
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 from types import CodeType, ModuleType, SimpleNamespace
 from typing import Any
@@ -99,6 +99,9 @@ class _Poll:
     def register(self, stream: _Console, events: int) -> None:
         self._stream, self._events = stream, events
 
+    def ipoll(self, timeout_ms: int) -> list[tuple[_Console, int]]:
+        return [(self._stream, self._events)] * self.poll(timeout_ms)
+
     def poll(self, timeout_ms: int) -> bool:
         if self._events == self.IN:
             return bool(self._port.console_in)
@@ -110,9 +113,8 @@ class Interpreter:
 
     def __init__(self, port: Port, filesystem: Filesystem, board: str, as_flashed: bool = False) -> None:
         self._board = board
-        self._linked, self._spent = _flashed() if as_flashed else ({}, [])
+        self._linked, spent = _flashed() if as_flashed else ({}, [])
         console = _Console(port)
-        archive = SimpleNamespace(forget_set_up=partial(self._forget, 0), forget_stage=self._forget)
         self.modules: dict[str, Any] = {name: importlib.import_module(name) for name in _SAME_AS_CPYTHON}
         self.modules.update(
             machine=machine.module(port),
@@ -131,7 +133,7 @@ class Interpreter:
                 platform=port.platform,
                 implementation=SimpleNamespace(version=(1, 29, 0), _machine=port.processor.machine),
                 path=[""],
-                modules={"archive": archive},
+                modules={"archive": self._archive(spent)},
                 print_exception=lambda error, file: traceback.print_exception(error, file=file),
                 stdin=console,
                 stdout=console,
@@ -147,13 +149,16 @@ class Interpreter:
     def run_main(self) -> None:
         exec(_compiled(shipped.MAIN), {"__name__": "__main__", "__builtins__": self._builtins})
 
-    def _forget(self, stage: int) -> None:
-        """As firmware/archive.py does."""
-        for line in self._spent:
-            stage -= not line
-            if line and not stage and (owner := self.modules.get(line.split()[0])):
-                names = line.split()[1:]
-                setattr(getattr(owner, names[0]) if names[1:] else owner, names[-1], None)
+    def _archive(self, spent: list[str]) -> ModuleType:
+        """firmware/archive.py with nothing mounted, for its part in freeing the start's functions."""
+        archive, listing = ModuleType("archive"), "\n".join(spent).encode()
+        vars(archive)["__builtins__"] = vars(builtins) | {
+            "__import__": lambda name, *rest: None if name == "vfs" else __import__(name, *rest),
+            "open": lambda path, mode: io.BytesIO(listing),
+        }
+        exec(_compiled(shipped.MAIN.with_name("archive.py")), vars(archive))
+        vars(archive)["sys"] = SimpleNamespace(modules=self.modules)
+        return archive
 
     def _import(self, name: str, _: Any = None, __: Any = None, names: Any = (), level: int = 0) -> Any:
         module = self._load(name)

@@ -74,10 +74,12 @@ def test_a_modbus_character_has_eleven_bits_unless_the_site_says_otherwise(make,
     board, port = make()
     board.uart(LINE | {"parity": parity})
     port.machine.UART.assert_called_with(
-        1, baudrate=9600, parity=code, stop=stop_bits, tx=(4,), rx=(5,), rxbuf=1024, txbuf=256
+        1, baudrate=9600, parity=code, stop=stop_bits, tx=(4,), rx=(5,), rxbuf=512, txbuf=256
     )
     board.uart(LINE | {"parity": parity}, 1, 64)
     port.machine.UART.assert_called_with(1, baudrate=9600, parity=code, stop=1, tx=ANY, rx=ANY, rxbuf=64, txbuf=256)
+    board.uart(LINE | {"parity": parity, "baud": 115200})
+    assert port.machine.UART.call_args.kwargs["rxbuf"] == 1024
 
 
 def test_free_bytes_are_counted_after_a_collection_and_without_an_esp32s_unclaimed_piece(make):
@@ -97,8 +99,8 @@ def test_a_collection_is_due_with_16_kb_left_or_a_third_of_a_small_heap_used(mak
     assert port.gc.threshold.mock_calls == [call(garbage_bytes), call(-1)]
 
 
-@pytest.mark.parametrize(("free_bytes", "threshold"), [(90_000, 80_000), (12_000, 6000)])
-def test_the_start_keeps_a_gap_of_10_kb_or_half_of_a_small_heap(make, free_bytes, threshold):
+@pytest.mark.parametrize(("free_bytes", "threshold"), [(90_000, 82_000), (12_000, 6000)])
+def test_the_start_keeps_a_gap_of_8_kb_or_half_of_a_small_heap(make, free_bytes, threshold):
     board, port = make(free_bytes=free_bytes)
     board.forget_set_up(), board.forget_modules()
     assert port.gc.threshold.mock_calls == [call(threshold)] * 2 and not port.vfs.umount.called
@@ -107,29 +109,30 @@ def test_the_start_keeps_a_gap_of_10_kb_or_half_of_a_small_heap(make, free_bytes
 def test_what_only_the_start_needed_is_let_go(make):
     board, port = make()
     kept = {"archive": port.archive, "portalux.device": 0}
-    port.sys.modules.update(kept | dict.fromkeys(("pin_map", "portalux", "portalux.site", "portalux.site_keys")))
+    port.sys.modules.update(kept | dict.fromkeys(("pin_map", "portalux", "_site", "portalux.site_keys")))
     port.sys.path.insert(0, "/fw")
     board.forget_validator(), board.forget_set_up()
-    assert port.sys.modules == kept and port.archive.forget_set_up.called
+    assert port.sys.modules == kept
     board.forget_modules()
     assert (port.sys.modules, port.sys.path, port.vfs.umount.mock_calls) == ({}, [""], [call("/fw")])
 
 
 def test_the_console_is_read_a_byte_at_a_time_and_never_waited_for(make):
     board, port = make()
-    port.readable.poll.side_effect, port.sys.stdin.buffer.read.side_effect = [[], [1], [1]], [b"A", b""]
+    port.readable.ipoll.side_effect, port.sys.stdin.buffer.read.side_effect = [[], [1], [1]], [b"A", b""]
     assert [board.console_read() for _ in range(3)] == [-1, 65, -1]
-    assert port.readable.mock_calls == [call.register(port.sys.stdin, port.select.POLLIN), *[call.poll(0)] * 3]
+    assert port.readable.mock_calls == [call.register(port.sys.stdin, port.select.POLLIN), *[call.ipoll(0)] * 3]
     assert port.sys.stdin.buffer.read.mock_calls == [call(1)] * 2
 
 
 def test_the_console_is_written_while_it_has_room_for_at_most_4_ms(make):
     board, port = make()
     port.time.ticks_diff.side_effect = [1, 2, 3, 4, 1, 1]
-    port.writable.poll.side_effect = [1, 1, 1, 1, 1, 0, 1]
+    port.writable.ipoll.side_effect = [[1], [1], [1], [1], [1], [], [1]]
+    port.sys.stdout.buffer.write.side_effect = (written := bytearray()).extend
     assert [board.console_write(b"abcdefg", start) for start in (1, 5, 6)] == [5, 6, 7]
-    assert port.sys.stdout.buffer.write.mock_calls == [call(bytes([letter])) for letter in b"bcdefg"]
-    assert port.writable.mock_calls == [call.register(port.sys.stdout, port.select.POLLOUT), *[call.poll(0)] * 7]
+    assert written == b"bcdefg" and port.sys.stdout.buffer.write.call_count == 6
+    assert port.writable.mock_calls == [call.register(port.sys.stdout, port.select.POLLOUT), *[call.ipoll(0)] * 7]
 
 
 @pytest.mark.parametrize(("platform", "slots"), [("rp2", 0), ("esp32", 5000)])

@@ -216,9 +216,10 @@ def test_a_time_from_a_master_that_may_not_dim_is_on_probation(new_board, allow_
 
 
 def test_a_collection_may_fall_only_in_a_turn_of_its_own_and_one_may_follow_every_step(board):
-    device, turns = board.device(), []
     board.port.free_bytes = 40_000
-    device.plan_collections()
+    board.command("reboot")
+    board.run(4)
+    device, turns = board.device(), []
 
     def note(part, name):
         method = getattr(part, name)

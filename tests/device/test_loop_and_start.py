@@ -1,6 +1,7 @@
 """A whole board over hours: what is saved when, how crashes are counted, and what the start lets go of."""
 
 import itertools
+from types import SimpleNamespace
 
 import pytest
 
@@ -100,17 +101,14 @@ def test_an_exception_is_noted_in_80_characters_with_its_place_and_all_is_saved(
 
 
 def test_the_start_frees_its_code_stage_by_stage_and_then_plans_the_collections(new_board):
-    board, stages = new_board(), []
+    board, stages, spent = new_board(), [], SimpleNamespace()
     modules = board.interpreter.modules["sys"].modules
-    archive = modules["archive"]
-    archive.forget_set_up = lambda: stages.append(0)
-    archive.forget_stage = lambda stage: stages.append((stage, sorted(modules)))
-    once = ["portalux.control.estimate.worst_case", "portalux.control.trust.site_checksums", "portalux.drivers.fitted"]
-    once = sorted([*once, *(name.rpartition(".")[0] for name in once)])
-    modules.update(dict.fromkeys([*once, "portalux.site"]))
+    modules["archive"].spent_after = lambda stage: stages.append((stage, sorted(modules))) or [(spent, str(stage))]
+    modules.update(dict.fromkeys(["_site", "_start"]))
     board.port.free_bytes = 50_000
     board.run(3)
-    assert stages == [0, (1, ["archive", *once]), (2, ["archive"])] and not modules
+    assert stages == [*((stage, ["_start", "archive"]) for stage in range(3)), (3, ["archive"])] and not modules
+    assert vars(spent) == dict.fromkeys("0123")
     assert board.port.collection_threshold == -1
 
 

@@ -15,7 +15,8 @@ from host_sim.errors import InputError
 from host_sim.hardware.cabinet import Cabinet
 from host_sim.hardware.world import World
 from host_sim.site_file import SiteFile
-from portalux.device import register_map
+from portalux.control.controller import Controller
+from portalux.device import records, register_map
 from portalux.device.modbus import crc16
 from portalux.hints import Table
 
@@ -34,7 +35,7 @@ FEATURES: dict[str, Table] = {
     "contacts": {"board": {"fire_pin": 3, "generator_pin": 27, "heartbeat_pin": 28}},
     "rotation": {"portal": {"rotate_banks": True}},
 }
-# With these as well, an ESP32 is too small.
+# Release 0.2.0 had none of these. With them all, an ESP32 is too small.
 _SENSOR = {"chip": "modbus", "register": 2, "format": "u32", "scale": 0.1}
 FURTHER_FEATURES: dict[str, Table] = {
     "road": {},
@@ -120,8 +121,12 @@ def largest_site(free_bytes: int, features: Collection[str] = FEATURES) -> SiteF
 
 
 def new_pico(site: SiteFile, pieces: Sequence[int] = (), files: dict[str, bytes] | None = None) -> EmulatedPico:
-    """`pieces` are the bytes in each piece of its free heap, if it is to have less than the emulated Pico has."""
-    files = build.all_files(site) | (files or {})
+    """`pieces` are the bytes in each piece of its free heap, if it is to have less than the emulated Pico has.
+
+    It has run before: the stored state is read when the heap is at its fullest.
+    """
+    state = records.encode("state", Controller(site.site).learned())
+    files = build.all_files(site) | {records.path_of("state"): state} | (files or {})
     if pieces:
         files["/boot.py"] = _CUT_THE_HEAP % (list(pieces[:-1]), pieces[-1])
     return EmulatedPico(image.find(None), Cabinet(site.site, World(START_S, LUX, l20=LUX / 28)), files)

@@ -1,15 +1,27 @@
-"""Measures the heap that sites of many shapes take on the emulator, and fits `host_sim.builder.heap` to it."""
+"""Measures the heap that sites of many shapes take on the emulator, and fits `host_sim.builder.heap` to it.
+
+python -m tools.fits.heap          gives the coefficients
+python -m tools.fits.heap start    tries sites in ever tighter heaps, and gives START_BYTES
+"""
+
+import sys
 
 import numpy as np
 
 from host_sim.builder import heap
 from host_sim.site_file import SiteFile
-from tools.bench.large_sites import FEATURES, FURTHER_FEATURES, large_site, new_pico
+from tools.bench.large_sites import FEATURES, FURTHER_FEATURES, keep_busy, large_site, new_pico
 
 FREE_BYTES = heap.FREE_BYTES["pico"]
-# The start needs more than the running firmware: with under 18 kB to spare, it can leave no gap for a file's buffer.
-# This also covers what gathers later, such as unwritten events. The benchmark checks both.
-START_BYTES = 6000
+# Beyond the heap's spare bytes. The start needs more than the running firmware, and leaves gaps too small for a file's
+# buffer. This also covers what gathers later, such as unwritten events.
+START_BYTES = 4500
+_STEP_BYTES = 1500
+_TIGHT_SITES = (
+    large_site(12, 8),
+    large_site(4, 8, 360, decimals=True, features=FEATURES.keys() - {"inside"}),
+    large_site(4, 4, features=("meter", "modbus", "inside", "rs485")),
+)
 SITES = (
     large_site(),
     large_site(16, 8, 48),
@@ -31,6 +43,26 @@ def used_bytes(site: SiteFile) -> int:
     return FREE_BYTES - int(pico.command("version")[2].split()[0])
 
 
+def runs(site: SiteFile, free_bytes: int) -> bool:
+    """Whether it starts, and answers every command, in an ESP32's pieces with the last one cut to size."""
+    first = heap.PIECES["esp32"][:-1]
+    pico = new_pico(site, (*first, free_bytes - sum(first)))
+    try:
+        return pico.run_until(lambda: pico.light() < 1, 10) and keep_busy(pico, 0) > 0
+    except RuntimeError:
+        return False
+
+
+def find_start_bytes() -> None:
+    """A failure depends on where the gaps happen to fall, so this keeps two steps clear of the roomiest."""
+    failed = [-_STEP_BYTES]
+    for site in _TIGHT_SITES:
+        least_bytes = used_bytes(site) + heap.SPARE_BYTES
+        failed += [more for more in range(0, 5 * _STEP_BYTES, _STEP_BYTES) if not runs(site, least_bytes + more)]
+        print(f"with the site of {least_bytes} bytes, failures so far at {failed[1:]} bytes more", flush=True)
+    print("START_BYTES =", max(failed) + 2 * _STEP_BYTES)
+
+
 def main() -> None:
     sizes, used = np.array([heap.sizes(site.site) for site in SITES]), np.array([used_bytes(site) for site in SITES])
     coefficients = np.linalg.lstsq(sizes, used)[0].round(3)
@@ -41,4 +73,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    find_start_bytes() if sys.argv[1:] == ["start"] else main()

@@ -15,10 +15,10 @@ _I2C_HZ = const(100_000)  # slow, for the cable to the sensor
 # The ESP32 rounds this down to ticks of 10 ms, and the first tick may come at once: one would fail good transfers.
 _I2C_TIMEOUT_US = const(50_000)
 _CONSOLE_TURN_MS = const(4)
-_GAP_BYTES = const(10_000)
+_GAP_BYTES = const(8000)
 _RESERVE_BYTES = const(16_000)  # for what a quiet second or any one turn leaves, up to 10 kB, and for files' buffers
 _CLAIM_SLOTS = const(5000)  # of a list, 4 bytes each
-_UART_BUFFER_BYTES = const(1024)  # more than arrives during one sleep at 115200 baud
+_UART_BUFFER_BYTES = const(512)  # two frames, and more than arrives during one sleep at 57600 baud
 
 
 class Board:
@@ -81,12 +81,11 @@ class Board:
     def forget_validator(self) -> None:
         """The package goes too, as it holds on to its modules."""
         for name in list(sys.modules):
-            if name in ("pin_map", "portalux") or name.startswith("portalux.site"):
+            if name in ("pin_map", "portalux", "_site") or name.startswith("portalux.site"):
                 del sys.modules[name]
 
     def forget_set_up(self) -> None:
-        if "archive" in sys.modules:  # frozen code takes no heap
-            sys.modules["archive"].forget_set_up()
+        """Collect what it has left."""
         self._keep_a_gap()
 
     def forget_modules(self) -> None:
@@ -155,14 +154,14 @@ class Board:
             stop=stop_bits or (2 if parity is None else 1),  # by the standard, a character has 11 bits either way
             tx=machine.Pin(section["tx_pin"]),
             rx=machine.Pin(section["rx_pin"]),
-            rxbuf=buffer_bytes,
+            rxbuf=buffer_bytes * max(1, section["baud"] // 57600),
             txbuf=256,
         )
         return line
 
     def console_read(self) -> int:
         """One byte, or -1 if none is waiting."""
-        if not self._readable.poll(0):
+        if not any(self._readable.ipoll(0)):  # `poll` would make a list each time
             return -1
         data = self._stdin.read(1)
         return int(data[0]) if data else -1
@@ -172,9 +171,10 @@ class Board:
 
         A byte at a time: poll promises room for only one, and a USB write with no room blocks for 500 ms.
         """
-        began, poll, write = time.ticks_ms(), self._writable.poll, self._stdout.write
-        while start < len(data) and poll(0):
-            write(data[start : start + 1])
+        began, poll, write, byte = time.ticks_ms(), self._writable.ipoll, self._stdout.write, bytearray(1)
+        while start < len(data) and any(poll(0)):
+            byte[0] = data[start]  # a slice would leave 48 bytes of garbage for each
+            write(byte)
             start += 1
             if time.ticks_diff(time.ticks_ms(), began) >= _CONSOLE_TURN_MS:
                 break

@@ -60,7 +60,7 @@ class Commands:
                 raise UsageError(name + " takes nothing after it")
             if not self._device.controller and name not in _IN_SAFE_MODE:
                 raise UsageError("that is not available in safe mode; see alarms")
-            while not self._device.steps:
+            while not self._device.steps:  # host only
                 yield ""
             command = getattr(self, "_" + name, None)
             yield from command(words) if command else getattr(reports, name)(self._device)

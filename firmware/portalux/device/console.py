@@ -6,6 +6,7 @@ There is no prompt, and an empty line ends every reply, so that scripts can read
 from portalux.hints import CommandTable, Hardware, Lines, const
 
 MAX_LINE_LENGTH = 80
+GOES_ON = "\0"  # ends a piece of a reply's line, but for the last
 _READ_PER_TURN = const(32)
 _NOTHING_TO_DO_MS = const(1000)
 _WAITING_MS = const(20)
@@ -20,10 +21,13 @@ _DELETE = const(127)
 
 
 class Console:
-    """`commands.run(line)` yields the reply's lines, and an empty one whenever it has to wait."""
+    """`commands.run(line)` yields the reply's lines, and an empty one whenever it has to wait.
 
-    def __init__(self, board: Hardware, commands: CommandTable) -> None:
-        self._board, self._commands = board, commands
+    Until there are commands, a line waits for them.
+    """
+
+    def __init__(self, board: Hardware, commands: "CommandTable | None" = None) -> None:
+        self._board, self.commands = board, commands
         self._line = ""
         self._echoed = 0  # how much of the line the terminal shows
         self._line_is_whole = False
@@ -40,8 +44,10 @@ class Console:
         if self._reply:
             return self._next_line()
         if self._line_is_whole:
+            if not self.commands:
+                return _WAITING_MS
             self._output = b"\r\n" if self._echoed else b""
-            self._reply = self._commands.run(self._line)
+            self._reply = self.commands.run(self._line)
             self._clear_line()
         elif not heard:
             if self._echoed == len(self._line):
@@ -97,7 +103,7 @@ class Console:
         except StopIteration:
             self._reply, self._output = None, b"\r\n"
             return 0
-        self._output = line.encode() + b"\r\n" if line else b""
+        self._output = (line[:-1] if line.endswith(GOES_ON) else line and line + "\r\n").encode()
         return 0 if line else _WAITING_MS
 
     def _send(self) -> int:

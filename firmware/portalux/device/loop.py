@@ -2,16 +2,17 @@
 
 from portalux.control.status import Status, alarm_bit
 from portalux.device import records
-from portalux.device.bench import Bench
+from portalux.device.bench import Bench  # host only
 from portalux.device.chronicle import Chronicle
-from portalux.device.commands import Commands
+from portalux.device.commands import Commands  # host only
 from portalux.device.console import Console
 from portalux.device.events import time_text
+from portalux.device.registers import Registers  # host only
 from portalux.device.resets import CRASH_LOOP, Resets
+from portalux.device.rs485 import Rs485  # host only
 from portalux.device.storage import Allowance, Storage
 from portalux.drivers.sensor import LEAST_INTERVAL_MS
 from portalux.hints import (
-    Action,
     Chips,
     Controller,
     Hardware,
@@ -20,7 +21,6 @@ from portalux.hints import (
     Outputs,
     Pin,
     Rounds,
-    Rs485,
     Site,
     Slices,
     Ticks,
@@ -51,7 +51,8 @@ class Device:
         self.outputs: Outputs | None = None
         self.modbus: Rs485 | None = None
         self._polled: Rounds | None = None
-        self.console = Console(board, Commands(self))
+        self.console = Console(board)
+        self.console.commands = Commands(self)  # host only
         self.uptime_s = self.steps = 0
         self.bench: Bench | None = None
         self.site_checksum: int | None = None
@@ -82,6 +83,7 @@ class Device:
         if site["inside"]["chip"]:
             self.storage.journal_inside()
         controller = Controller(site)
+        self.board.collect()  # the heap is at its fullest
         learned: Learned | None = self.storage.load("state")
         if learned:
             controller.restore(learned)
@@ -90,16 +92,10 @@ class Device:
         if with_modbus:  # host only
             self.join_modbus(site["modbus"])
 
-    def join_modbus(self, section: ModbusSection, make_room: "Action | None" = None) -> None:
-        """`make_room` is called once all is imported, before the line's buffers need a gap in the heap."""
+    def join_modbus(self, section: ModbusSection) -> None:  # host only
+        """A board does this in two halves, and frees the start's code between them."""
         if section["address"]:
-            from portalux.device.registers import Registers
-            from portalux.device.rs485 import Rs485
-
-            registers = Registers(self)
-            if make_room:
-                make_room()
-            self.modbus = Rs485(self.board, section, registers)
+            self.modbus = Rs485(self.board, section, Registers(self))
 
     def turn(self) -> None:
         self.board.sleep_ms(self.work())
@@ -150,7 +146,7 @@ class Device:
         except StopIteration:
             self._work = None
 
-    def plan_collections(self) -> None:
+    def plan_collections(self) -> None:  # host only
         self.board.plan_collections()
 
     def _first_second(self) -> Slices:

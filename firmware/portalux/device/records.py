@@ -1,13 +1,15 @@
 """Stored records: a line with kind, version and checksum, then JSON. Replaced whole or not at all."""
 
+import io  # host only
 import json
 import os
 from binascii import crc32
 
-from portalux.hints import Lines, Loaded, StoredRecord, Table
+from portalux.hints import Lines, Loaded, StoredRecord, Table, const
 
 VERSION = 1
-MAX_BYTES = 24_000  # a larger file is not read, so that it cannot fill the heap
+MAX_BYTES = 24_000  # a larger file is not parsed, so that it cannot fill the heap
+_PIECE_BYTES = const(127)
 
 
 class DamagedError(ValueError):
@@ -19,7 +21,7 @@ def path_of(kind: str) -> str:
 
 
 def _header(kind: str, check: int) -> bytes:
-    return ("portalux %s %d %08x" % (kind, VERSION, check & 0xFFFFFFFF)).encode()
+    return ("portalux %s %d %08x\n" % (kind, VERSION, check & 0xFFFFFFFF)).encode()
 
 
 def _pieces(content: object) -> Lines:
@@ -35,17 +37,24 @@ def _pieces(content: object) -> Lines:
         yield json.dumps(content, separators=(",", ":"))
 
 
-def encode(kind: str, content: StoredRecord) -> bytes:
+def encode(kind: str, content: StoredRecord) -> bytes:  # host only
     body = "".join(_pieces(content)).encode()
-    return _header(kind, crc32(body)) + b"\n" + body
+    return _header(kind, crc32(body)) + body
 
 
-def decode(kind: str, data: bytes) -> Table:
-    end = data.find(b"\n")
-    body = data[end + 1 :]
-    if end < 0 or data[:end] != _header(kind, crc32(body)):
+def decode(kind: str, data: bytes) -> Table:  # host only
+    return _read(kind, io.BytesIO(data))
+
+
+def _read(kind: str, file: io.BufferedIOBase) -> Table:
+    """In pieces, as it is saved."""
+    header, check = file.readline(_PIECE_BYTES), 0
+    while piece := file.read(_PIECE_BYTES):
+        check = crc32(piece, check)
+    if header != _header(kind, check) or file.tell() > MAX_BYTES:
         raise DamagedError("%s is damaged, or from a newer release" % path_of(kind))
-    content: dict[str, object] = json.loads(body.decode())
+    file.seek(len(header))
+    content: dict[str, object] = json.load(file)
     return content
 
 
@@ -68,13 +77,12 @@ def checksum(kind: str) -> int | None:
 
 def load(kind: str) -> Loaded | None:
     """None if it was never saved. Raises DamagedError."""
-    size = size_of(path_of(kind))
-    if size < 0:
+    if size_of(path_of(kind)) < 0:
         return None
     try:
         with open(path_of(kind), "rb") as file:
             # The checksum vouches that this is what was saved under that kind.
-            return decode(kind, file.read(min(size, MAX_BYTES)))  # type: ignore[return-value]
+            return _read(kind, file)  # type: ignore[return-value]
     except OSError:
         raise DamagedError("%s cannot be read" % path_of(kind)) from None
 
@@ -86,7 +94,7 @@ def save(kind: str, content: StoredRecord) -> None:
     for piece in _pieces(content):
         check = crc32(piece.encode(), check)
     with open(path + ".new", "wb") as file:
-        file.write(_header(kind, check) + b"\n")
+        file.write(_header(kind, check))
         for piece in _pieces(content):
             file.write(piece.encode())
     os.rename(path + ".new", path)

@@ -3,6 +3,7 @@
 from portalux import utc
 from portalux.device import reports
 from portalux.device.modbus import ILLEGAL_ADDRESS, ILLEGAL_FUNCTION, ILLEGAL_VALUE, ModbusError
+from portalux.device.register_map import HIGHEST, SNOW_CODES
 from portalux.hints import Controller, Lighting, Override, RemoteDevice, Words, const
 
 _DEVICE_FAILURE = const(4)
@@ -20,11 +21,11 @@ _MOST_UNCHECKED_S = const(300)
 
 
 class Holdings:
-    def __init__(self, device: RemoteDevice, highest: list[int], snow_settings: tuple[str, ...]) -> None:
-        self._device, self._highest, self._snow_settings = device, highest, snow_settings
+    def __init__(self, device: RemoteDevice) -> None:
+        self._device = device
         # Where no override stands. A percent written alone waits here for its minutes.
-        self._resting = bytearray(len(highest))
-        for address in [_PERCENT] + list(range(_ZONES, len(highest), 2)):
+        self._resting = bytearray(len(HIGHEST))
+        for address in [_PERCENT] + list(range(_ZONES, len(HIGHEST), 2)):
             self._resting[address] = 100
 
     def values(self) -> list[int]:
@@ -34,7 +35,7 @@ class Holdings:
             for address, _, override in _overrides(lighting):
                 if override and override.left_s:
                     values[address], values[address + 1] = round(100 * override.share), (override.left_s + 59) // 60
-            values[_SNOW] = self._snow_settings.index(controller.snow.setting)
+            values[_SNOW] = SNOW_CODES.index(controller.snow.setting)
             if lighting.traffic:
                 values[_SPEED], values[_CLASS] = lighting.traffic.posted_kmh, lighting.traffic.posted_class
             if lighting.direction and lighting.direction.posted_left_s:
@@ -54,15 +55,15 @@ class Holdings:
         if refusal or not is_post:  # the loop journals posts, as they change
             shown = " ".join([str(word) for word in words[:8]])
             text = "modbus %s %s at %d" % ("refused" if refusal else "wrote", shown, first)
-            storage.writes.add(storage.utc_s, text, min(first, len(self._highest)))
+            storage.writes.add(storage.utc_s, text, min(first, len(HIGHEST)))
         if refusal:
             raise ModbusError(refusal)
 
     def _refusal(self, controller: Controller, written: range, values: list[int]) -> int:
         """The exception for a write that would leave these values, or 0."""
-        if written[-1] >= len(self._highest) or (_TIME_HIGH in written) != (_TIME_LOW in written):
+        if written[-1] >= len(HIGHEST) or (_TIME_HIGH in written) != (_TIME_LOW in written):
             return ILLEGAL_ADDRESS
-        if any(value > highest for value, highest in zip(values, self._highest)):
+        if any(value > highest for value, highest in zip(values, HIGHEST)):
             return ILLEGAL_VALUE
         utc_s, lighting = _time_in(values), controller.lighting
         if utc_s and not utc.FIRST_YEAR <= utc.to_fields(utc_s)[0] <= utc.LAST_YEAR:
@@ -117,8 +118,8 @@ class Holdings:
                 # A block that only writes back the 0 which it read does not end the zones' own overrides.
                 if minutes or (override and override.left_s) or written[-1] == _MINUTES:
                     self._override(controller, place, percent, minutes, is_timed)
-        if self._snow_settings[values[_SNOW]] != controller.snow.setting:
-            device.set_snow(self._snow_settings[values[_SNOW]], "modbus")
+        if SNOW_CODES[values[_SNOW]] != controller.snow.setting:
+            device.set_snow(SNOW_CODES[values[_SNOW]], "modbus")
         for bit, part in ((1, "lux"), (2, "meter"), (4, "lamps")):
             if values[_CLEANED] & bit:
                 device.cleaned(part, "modbus")

@@ -2,6 +2,7 @@
 
 from portalux import VERSION
 from portalux.control.status import MODES, SKIES
+from portalux.device import register_map as table
 from portalux.device.modbus import ILLEGAL_ADDRESS, ModbusError
 from portalux.device.register_map import HOLDINGS as HOLDINGS  # host only
 from portalux.device.register_map import INPUTS as INPUTS  # host only
@@ -13,14 +14,10 @@ MAP_VERSION = 1  # it would change only if an address changed its meaning
 
 class Registers:
     def __init__(self, device: RemoteDevice) -> None:
-        from portalux.device import register_map as table  # needed once, so the board need not keep it
-
-        self._device = device
-        self._names = [row[0] for row in table.INPUTS]
-        self._words, self._numbers = bytes([row[1] for row in table.INPUTS]), bytes([row[2] for row in table.INPUTS])
-        self._input_count = sum([row[1] * row[2] for row in table.INPUTS])
-        self._holdings = Holdings(device, [row[1] for row in table.HOLDINGS], table.SNOW_CODES)
-        self._sources, self._direction_sources = table.SOURCES, table.DIRECTION_SOURCES
+        self._device, self._holdings = device, Holdings(device)
+        self._words = bytes([2 if name in table.OF_TWO_WORDS else 1 for name in table.INPUT_NAMES])
+        self._numbers = bytes([8 if name in table.OF_EIGHT_VALUES else 1 for name in table.INPUT_NAMES])
+        self._input_count = sum([words * number for words, number in zip(self._words, self._numbers)])
         major, minor, patch = VERSION.split(".")
         self._version = 10000 * int(major) + 100 * int(minor) + int(patch)
         causes = [code for code, cause in enumerate(table.RESET_CAUSES) if device.resets.cause.startswith(cause)]
@@ -33,7 +30,7 @@ class Registers:
         if holdings:
             return b"".join([value.to_bytes(2, "big") for value in holdings[first : first + count]])
         values, parts, address = self._inputs(), [], 0
-        for name, words, number in zip(self._names, self._words, self._numbers):
+        for name, words, number in zip(table.INPUT_NAMES, self._words, self._numbers):
             if address >= first + count:
                 break
             value = values.get(name)
@@ -83,9 +80,9 @@ class Registers:
             "burn": [seconds // 3600 for seconds in controller.usage.burn_s],
             "energy": list(controller.usage.kwh),
             "site_checksum": self._device.site_checksum,
-            "override_source": self._sources.index(override.source) if override.left_s else 0,
+            "override_source": table.SOURCES.index(override.source) if override.left_s else 0,
             "override_left": override.left_s,
-            "snow_source": self._sources.index(snow.source) if snow.source else 0,
+            "snow_source": table.SOURCES.index(snow.source) if snow.source else 0,
             "snow_left": snow.off_s,
             "speed": traffic.speed_kmh if traffic else controller.site["portal"]["speed_kmh"],
             "traffic_class": traffic.traffic_class if traffic else None,
@@ -95,8 +92,8 @@ class Registers:
             "measured": [level and 10 * level for level in measured],
             "light_share": status.light_share and 1000 * status.light_share,
             "short_of_light": lighting.shortfall.total_s,
-            "direction": self._direction_sources.index(direction.source or "enters") if direction else 0,
-            "zone_source": [self._sources.index(one.source) if one.left_s else 0 for one in lighting.overrides],
+            "direction": table.DIRECTION_SOURCES.index(direction.source or "enters") if direction else 0,
+            "zone_source": [table.SOURCES.index(one.source) if one.left_s else 0 for one in lighting.overrides],
         }
 
 

@@ -5,12 +5,14 @@ import json
 from portalux import VERSION, utc
 from portalux.control.status import Status, alarm_bit, alarm_names
 from portalux.daylight.sun import sun_position
+from portalux.device.console import GOES_ON
 from portalux.device.events import time_text
 from portalux.device.segments import read_lines
-from portalux.hints import ConsoleDevice, Controller, DeviceView, Lines, StoredRecord, Topics
+from portalux.hints import ConsoleDevice, Controller, DeviceView, Lines, Numbers, StoredRecord, Topics, const
 from portalux.reading import GOOD, SATURATED
 
 MANUAL_PATH = "/manual.txt"
+_PIECE_POINTS = const(24)
 
 
 def number(value: float | None) -> str:
@@ -162,7 +164,13 @@ def today(device: DeviceView) -> Lines:
 
 def _keys(section: StoredRecord) -> Lines:
     for key in sorted(section):
-        if section[key] is not None:
+        if key == "horizon":  # a tight heap may have no gap for 360 points as text
+            points: Numbers = section[key]  # type: ignore[assignment, unused-ignore]
+            for start in range(0, len(points) or 1, _PIECE_POINTS):
+                end = start + _PIECE_POINTS
+                text = (", " if start else "  horizon = [") + json.dumps(list(points[start:end]))[1:-1]
+                yield text + (GOES_ON if end < len(points) else "]")
+        elif section[key] is not None:
             yield "  %s = %s" % (key, json.dumps(section[key]))
 
 

@@ -2,13 +2,20 @@
 
 import io
 import sys
+from array import array
 
 from portalux.control.status import alarm_bit
 from portalux.device import records
 from portalux.device.loop import Device
 from portalux.device.resets import CRASH_LOOP, Resets
 from portalux.device.storage import Storage
-from portalux.hints import Hardware, ModbusSection, Site
+from portalux.hints import Hardware, ModbusSection, PlaneKeys, Site, Spent, const
+
+# The stages of the start. After each, the functions that the build found to be needed no longer are freed.
+_VALIDATION = const(0)
+_SET_UP = const(1)
+_FIRST_STEP = const(2)
+_WHOLE_START = const(3)
 
 
 def start(board: Hardware) -> None:
@@ -52,34 +59,45 @@ def _place_of(error: BaseException) -> str:
 
 def equip(device: Device) -> None:
     """Load what the device will use, and run it up to its first step. In this order, an ESP32's heap is enough."""
+    board = device.board
     line = set_up(device)
-    device.board.forget_set_up()
-    device.board.feed_watchdog()  # once, with the lamps at full: a large site's start takes most of its 8 s
+    _forget(_ask_archive("spent_after", _SET_UP))
+    board.forget_set_up()
+    board.feed_watchdog()  # once, with the lamps at full: a large site's start takes most of its 8 s
     while not device.steps:
         device.turn()
-    _forget_first_step()
-    if line:
-        device.join_modbus(line, lambda: _forget_imports(device.board))
-    _forget_imports(device.board)
-    device.plan_collections()
+    _forget(_ask_archive("spent_after", _FIRST_STEP))
+    sys.modules.pop("_start", None)  # the linker's unit of the modules that are needed once
+    board.collect()
+    _ask_archive("move_up")
+    board.collect()  # the rest of the code goes into the gaps that the start's has left
+    from portalux.device.commands import Commands
+
+    device.console.commands, registers = Commands(device), None
+    if line and line["address"]:
+        board.collect()
+        from portalux.device.registers import Registers
+        from portalux.device.rs485 import Rs485
+
+        registers = Registers(device)
+    spent = list(_ask_archive("spent_after", _WHOLE_START))  # listed while the archive is there
+    board.forget_modules()  # which leaves gaps for the line's buffers
+    if line and registers:
+        device.modbus = Rs485(board, line, registers)
+    board.plan_collections()
+    _forget(spent)
 
 
-def _forget_stage(stage: int) -> None:
-    """Frozen firmware has no archive, and a cut-off update can leave an older one, without stages."""
-    if forget := getattr(sys.modules.get("archive"), "forget_stage", None):
-        forget(stage)
+def _ask_archive(function: str, *arguments: int) -> Spent:
+    """Frozen firmware has no archive, and a cut-off update can leave an older one, without these functions."""
+    found = getattr(sys.modules.get("archive"), function, None)
+    spent: Spent = found(*arguments) if found else ()
+    return spent
 
 
-def _forget_imports(board: Hardware) -> None:
-    _forget_stage(2)
-    board.forget_modules()
-
-
-def _forget_first_step() -> None:
-    _forget_stage(1)
-    for name in ("control.estimate.worst_case", "control.trust.site_checksums", "drivers.fitted"):
-        sys.modules.pop("portalux." + name, None)
-        sys.modules.pop("portalux." + name.rpartition(".")[0], None)  # a package holds on to its modules
+def _forget(functions: Spent) -> None:
+    for owner, name in functions:
+        setattr(owner, name, None)  # not `delattr`: a class's table would still hold the value
 
 
 def set_up(device: Device) -> ModbusSection | None:
@@ -93,10 +111,21 @@ def set_up(device: Device) -> ModbusSection | None:
         return device.storage.load("line") if device.resets.crashes == CRASH_LOOP else None
     site, is_right_chip = _load_site(device)
     device.board.forget_validator()
+    _forget(_ask_archive("spent_after", _VALIDATION))
     if site:
+        _pack_horizons(site)
         device.take_control(site, with_modbus=False)
         return site["modbus"]
     return device.storage.load("line") if is_right_chip else None  # or the line's pins are another chip's
+
+
+def _pack_horizons(site: Site) -> None:
+    """In a list, a whole number takes 4 bytes and a float 20. Here they take 1 and 4."""
+    planes: list[PlaneKeys] = [site["lux"]]
+    planes.extend(site["surface"])
+    for plane in planes:
+        if horizon := plane["horizon"]:
+            plane["horizon"] = array("b" if isinstance(sum(horizon), int) else "f", horizon)
 
 
 def _load_site(device: Device) -> tuple[Site | None, bool]:

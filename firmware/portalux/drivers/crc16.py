@@ -3,13 +3,15 @@
 from array import array
 
 
-def _crc_of_byte(value: int) -> int:
-    for _ in range(8):
-        value = value >> 1 ^ 0xA001 if value & 1 else value >> 1
-    return value
+def _table() -> "array[int]":
+    table = array("H", range(256))
+    for byte in range(256):
+        for _ in range(8):
+            table[byte] = table[byte] >> 1 ^ 0xA001 * (table[byte] & 1)
+    return table
 
 
-_CRC_TABLE = array("H", (_crc_of_byte(value) for value in range(256)))
+_CRC_TABLE = _table()
 
 
 def crc16(data: bytes) -> int:

@@ -116,8 +116,26 @@ def spelt(): pass
 def at_import(): pass
 """
     trees = {"main": ast.parse(main), "late": ast.parse("from main import at_import\nTABLE = at_import()")}
-    freed = {".".join(part.name for part in place) for place in start_only.find(trees)["main"]}
+    freed = {".".join(part.name for part in place) for place in start_only.find(trees, ["main.set_up"])["main"]}
     assert freed == {"set_up", "helper", "Device.__init__", "Device.restore"}
+
+
+def test_a_function_ends_with_the_start_only_by_its_full_name():
+    main = """
+def start(): Scene().build(), Report().build()
+class Scene:
+    def build(self): for_the_scene()
+class Report:
+    def build(self): for_the_report()
+def for_the_scene(): pass
+def for_the_report(): pass
+"""
+    trees = {"main": ast.parse(main)}
+    freed = {".".join(part.name for part in place) for place in start_only.find(trees, ["main.Scene.build"])["main"]}
+    assert freed == {"Scene.build", "for_the_scene"}
+    for name in ("build", "main.build", "main.Scene.built", "mai"):
+        with pytest.raises(ValueError, match="no such function"):
+            start_only.find(trees, [name])
 
 
 def test_every_name_in_the_linked_firmware_is_defined():
