@@ -4,6 +4,7 @@ import pytest
 
 from host_sim.builder import build, firmware, heap, shrink
 from host_sim.link import pull
+from portalux.device import records
 from tests.emulator.conftest import cached_image, new_pico, status
 from tests.support import NOON_S, site_file_with
 from tools.bench import large_sites
@@ -49,9 +50,14 @@ def test_released_paths_can_be_imported_on_the_board():
     ]
 
 
-def test_a_damaged_module_is_not_run():
+@pytest.mark.parametrize(("words", "is_loaded_first"), [(b"retry after safe", True), (b"Type help", False)])
+def test_a_damaged_module_is_not_run_and_leaves_full_light_and_the_repl(words, is_loaded_first):
+    """The console is loaded after the first step, so damage to it shows as crashes. This is the last of them."""
     site = site_file_with()
-    files = build.all_files(site)
-    damaged = files["/firmware.bin"].replace(b"Type help", b"Type hemp")
+    files = build.all_files(site) | {"/boot.dat": records.encode("boot", {"note": "exception", "crashes": 1})}
+    damaged = files["/firmware.bin"].replace(words, words.upper())
     pico = new_pico(site.site, NOON_S, 12000, files | {"/firmware.bin": damaged})
-    assert not pico.run_until(lambda: pico.light() < 1, 4)
+    assert pico.run_until(lambda: pico.light() < 1, 4) != is_loaded_first
+    pico.run(3)
+    assert pico.execute("import time; time.sleep(9); print('no watchdog')").strip() == "no watchdog"
+    assert pico.light() == 1

@@ -46,7 +46,7 @@ def decode(kind: str, data: bytes) -> Table:  # host only
     return _read(kind, io.BytesIO(data))
 
 
-def _read(kind: str, file: io.BufferedIOBase) -> Table:
+def _read(kind: str, file: "io.BufferedIOBase") -> Table:
     """In pieces, as it is saved."""
     header, check = file.readline(_PIECE_BYTES), 0
     while piece := file.read(_PIECE_BYTES):

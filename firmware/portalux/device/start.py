@@ -42,6 +42,9 @@ def _wake(board: Hardware) -> Device | None:
     resets = Resets(storage, board.reset_cause())
     if resets.is_maintenance:
         return None
+    if resets.crashes >= CRASH_LOOP:
+        # If the console's code is what is damaged, this fails before the watchdog starts, and leaves `flash` the REPL.
+        from portalux.device.commands import Commands  # noqa: F401
     board.start_watchdog()
     return Device(board, storage, resets)
 
