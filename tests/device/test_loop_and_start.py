@@ -1,15 +1,18 @@
 """A whole board over hours: what is saved when, how crashes are counted, and what the start lets go of."""
 
 import itertools
+from contextlib import closing
 from types import SimpleNamespace
 
 import pytest
 
+from host_sim.hardware.board import SimulatedBoard
+from host_sim.hardware.world import World
 from portalux.device import minutes
 from tests.device.fakes import journal, skip, started_with, stored
 from tests.device.test_modbus import exchange, write
 from tests.device.test_storage import INSIDE
-from tests.support import MIDNIGHT_S, NOON_S, frame
+from tests.support import MIDNIGHT_S, NOON_S, frame, site_file_with
 
 METER = {"chip": "ads1115"}
 
@@ -187,3 +190,12 @@ def test_on_a_fast_processor_the_first_step_waits_200_ms_for_the_sensors_first_r
     assert not board.device().steps
     board.run(0.005)
     assert board.device().steps == 1 and board.device().status.mode == "auto" and board.device().chips.inside.value
+
+
+def test_a_program_that_calls_take_control_itself_gets_the_modbus_line_too():
+    with closing(SimulatedBoard(site_file_with("pico"), World(NOON_S), as_flashed=False)) as board:
+        board.run(2)
+        device = board.device()
+        device.modbus = None
+        device.take_control(device.controller.site)
+        assert exchange(board, frame("01 04 0000 0001")) == frame("01 04 02 0001")

@@ -19,12 +19,13 @@ def road(portal=SOUTH, **keys):
 
 
 @pytest.mark.parametrize(
-    ("road_class", "beside", "behind"), [("R1", 17, 23), ("R2", 8.7, 13), ("R3", 7.1, 9.0), ("R4", 7.4, 9.4)]
+    ("road_class", "cells"),
+    [("R1", (14, 17, 23)), ("R2", (7.9, 8.7, 13)), ("R3", (9.0, 7.1, 9.0)), ("R4", (8.4, 7.4, 9.4))],
 )
-def test_a_low_light_behind_the_driver_shows_more_than_one_beside_him(road_class, beside, behind):
-    """r × 10⁴ at a tangent of 4, with bearings of 90° and 150°."""
-    fitted = [point(road_class, 17**-0.5, radians(bearing)) for bearing in (90, 150)]
-    assert fitted[1] / fitted[0] == pytest.approx(behind / beside, rel=0.12)
+def test_a_low_light_shows_more_from_behind_the_driver_than_from_the_side(road_class, cells):
+    """r × 10⁴ at a tangent of 4, with bearings of 45°, 90° and 150°."""
+    fitted = np.array([point(road_class, 17**-0.5, radians(bearing)) for bearing in (45, 90, 150)])
+    assert fitted / fitted.mean() == pytest.approx(np.array(cells) / np.mean(cells), rel=0.1)
 
 
 @pytest.mark.parametrize("up", [0.3, 0.9])

@@ -90,3 +90,9 @@ def test_the_worst_case_tries_the_shine_only_where_the_sun_can_stand_ahead():
             for keys in ({}, {"road_class": "R3"})
         )
         assert (glossy > 8 * matt) == shines
+
+
+def test_the_worst_shine_is_the_same_on_any_heading_where_a_low_sun_can_stand_dead_ahead():
+    road = [{"share": 0.5, "reflectance": 0.12, "road_class": "R3"}]
+    worst = [worst_ratios(built(portal={"heading": to, "sky_share": 0}, surface=road), 60)[0] for to in (90, 53, 58)]
+    assert worst[1:] == pytest.approx([worst[0]] * 2, rel=0.01)
