@@ -85,10 +85,15 @@ def _data_bytes(value: object) -> int:
     return _BLOCK_BYTES if isinstance(value, float) else 0
 
 
+def _kept_bytes(site: Site) -> int:
+    """Of its surfaces, a board keeps only the horizons."""
+    return _data_bytes(site | {"surface": [{"horizon": one["horizon"]} for one in site["surface"]]})
+
+
 def sizes(site: Site) -> tuple[int, ...]:
     """A fixed part, the compiled code that stays loaded, surfaces, outputs, the site's values, and a sensors' line."""
     code_bytes = sum(map(_compiled_bytes, resident_modules(site)))
-    return 1, code_bytes, len(site["surface"]), len(site["output"]), _data_bytes(site), site["sensor_bus"]["is_used"]
+    return 1, code_bytes, len(site["surface"]), len(site["output"]), _kept_bytes(site), site["sensor_bus"]["is_used"]
 
 
 def needed_bytes(site: Site) -> int:

@@ -24,14 +24,16 @@ _UNITS = (
     ("", ("portalux.drivers.crc16",)),  # for the control room and for sensors
     ("_control", ("portalux.control.controller", "portalux.device.chips", "portalux.device.outputs")),
     ("_control", ("portalux.drivers.clock",)),
-    ("", ("portalux.daylight.liang_he",)),  # it outlasts the start only where it is the site's model
+    ("_liang_he", ("portalux.daylight.liang_he",)),  # it outlasts the start only where it is the site's model
     ("_start", ("portalux.drivers.fitted", "portalux.control.trust.site_checksums")),  # freed after the first step
     ("_start", ("portalux.control.estimate.worst_case",)),
     ("_modbus", ("portalux.device.registers", "portalux.device.rs485")),
     ("_meter", ("portalux.control.trust.meter",)),
     ("_inside", ("portalux.control.lamps.inside",)),
+    *(("_" + name, ("portalux.control.lamps." + name,)) for name in ("traffic", "generator", "rotation")),
 )
 # A builtin is looked for among the globals first, and a miss searches most of a unit's large table.
+_RUN_EACH_SECOND = ("_device", "_control", "_meter", "_inside")
 _OWN_BUILTINS = "; ".join(
     f"{name} = {name}" for name in ("abs", "bool", "divmod", "int", "len", "max", "min", "range", "round", "sum", "zip")
 )
@@ -215,7 +217,7 @@ def link(trees: Trees) -> tuple[Trees, dict[str, str]]:
         relinker = _Relinker(module, tree, symbols)
         relinker.visit(tree)
         if unit := symbols.units.get(module):
-            linked.setdefault(unit, ast.parse(_OWN_BUILTINS)).body += tree.body
+            linked.setdefault(unit, ast.parse(_OWN_BUILTINS * (unit in _RUN_EACH_SECOND))).body += tree.body
             stub = (f"from {unit} import {symbols.of(module, name)} as {name}" for name in relinker.public)
             linked[module] = ast.parse("\n".join(stub))
     return linked, symbols.units

@@ -48,6 +48,7 @@ def gather(unit: ast.Module, start_only: Container[ast.FunctionDef] = ()) -> Non
     for _, function in places.functions_in(unit):
         gatherer.runs_once = function in start_only
         function.body = [gatherer.visit(statement) for statement in function.body]
-    look_up = ast.parse(_LOOK_UP.replace('b""', repr(gatherer.gathered)))
-    places.mark(look_up, "host_sim/builder/texts.py")
-    unit.body[:0] = look_up.body
+    if gatherer.gathered:
+        look_up = ast.parse(_LOOK_UP.replace('b""', repr(gatherer.gathered)))
+        places.mark(look_up, "host_sim/builder/texts.py")
+        unit.body[:0] = look_up.body

@@ -54,6 +54,8 @@ class Walk:
     def __init__(self, link: Link, ask: Callable[[str], str], is_guided: bool = False) -> None:
         self._link, self._ask, self._is_guided = link, ask, is_guided
         config = link.ask("config")
+        if config[-1].startswith("error: the site's listing"):
+            raise InputError(f"{link.name}: {config[-1].removeprefix('error: ')}")
         if config[0].startswith("error"):
             raise InputError(f"{link.name}: the board is in safe mode; see portalux console alarms, then flash it")
         if "fire" in self._alarms():

@@ -5,14 +5,13 @@ import json
 from portalux import VERSION, utc
 from portalux.control.status import Status, alarm_bit, alarm_names
 from portalux.daylight.sun import sun_position
-from portalux.device.console import GOES_ON
 from portalux.device.events import time_text
-from portalux.device.segments import read_lines
-from portalux.hints import ConsoleDevice, Controller, DeviceView, Lines, Numbers, StoredRecord, Topics, const
+from portalux.device.segments import PART_BYTES, read_lines, read_part
+from portalux.hints import ConsoleDevice, Controller, DeviceView, Lines, Topics
 from portalux.reading import GOOD, SATURATED
 
 MANUAL_PATH = "/manual.txt"
-_PIECE_POINTS = const(24)
+LISTING_PATH, LISTING_HEADER = "/config.txt", "portalux config 1 %08x\n"  # with the checksum of the site
 
 
 def number(value: float | None) -> str:
@@ -162,29 +161,19 @@ def today(device: DeviceView) -> Lines:
         yield "%s %10.1f %8.1f %10d" % (utc.to_text(midnight_s + 3600 * hour), sun.elevation, sun.azimuth, round(lux))
 
 
-def _keys(section: StoredRecord) -> Lines:
-    for key in sorted(section):
-        if key == "horizon":  # a tight heap may have no gap for 360 points as text
-            points: Numbers = section[key]  # type: ignore[assignment, unused-ignore]
-            for start in range(0, len(points) or 1, _PIECE_POINTS):
-                end = start + _PIECE_POINTS
-                text = (", " if start else "  horizon = [") + json.dumps(list(points[start:end]))[1:-1]
-                yield text + (GOES_ON if end < len(points) else "]")
-        elif section[key] is not None:
-            yield "  %s = %s" % (key, json.dumps(section[key]))
-
-
 def config(device: DeviceView) -> Lines:
-    assert device.controller
-    site: StoredRecord = device.controller.site
-    for name in sorted(site):
-        value = site[name]
-        if isinstance(value, (dict, list)):
-            for section in value if isinstance(value, list) else [value]:
-                yield "[%s]" % name
-                yield from _keys(section)
-        else:
-            yield "%s = %s" % (name, json.dumps(value))
+    """As `portalux flash` listed it. A cut-off update can leave the listing of another site."""
+    header = (LISTING_HEADER % (device.site_checksum or 0)).encode()
+    start = len(header)
+    try:
+        if read_part(LISTING_PATH, 0, start) != header:
+            raise ValueError
+        while lines := read_part(LISTING_PATH, start, PART_BYTES).split(b"\n")[:-1]:
+            for line in lines:
+                start += len(line) + 1
+                yield line.decode()
+    except ValueError:
+        yield "error: the site's listing is missing or damaged; run portalux flash"
 
 
 def counters(device: DeviceView) -> Lines:
