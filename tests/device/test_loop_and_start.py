@@ -159,11 +159,11 @@ def test_a_seconds_long_jobs_each_have_a_turn_of_their_own(running):
 def test_the_watchdog_is_fed_once_during_the_start_for_a_large_site_takes_long(new_board):
     board = new_board()
     archive = board.interpreter.modules["sys"].modules["archive"]
-    archive.forget_set_up = lambda: board.port.spend(5000)
-    board.run(5.5)
-    board.run(0.01)
-    board.world.now_ms += 5000
-    board.run(2)
+    archive.spent_after = lambda stage: (stage == 0 and board.port.spend(5000)) or ()
+    board.run(5.51)
+    assert not board.device().steps
+    board.interrupt(lambda: board.port.spend(5000))
+    board.run(7)
     assert not board.port.resets and board.relay()
 
 
@@ -199,3 +199,22 @@ def test_a_program_that_calls_take_control_itself_gets_the_modbus_line_too():
         device.modbus = None
         device.take_control(device.controller.site)
         assert exchange(board, frame("01 04 0000 0001")) == frame("01 04 02 0001")
+
+
+def test_the_start_collects_before_each_thing_that_lives_for_ever_and_moves_the_archive_up(new_board):
+    board, done = new_board(), []
+    archive, gc = board.interpreter.modules["sys"].modules["archive"], board.interpreter.modules["gc"]
+    archive.move_up, gc.collect = lambda: done.append("move"), lambda: done.append("collect")
+    gc.threshold = lambda count: done.append("threshold") if count > 0 else None
+    board.port.free_bytes = 50_000
+    board.run(1.5)
+    before, after = (part.split() for part in " ".join(done).split("move"))
+    assert before == ["collect"] * 3 + ["threshold", "collect"]  # outputs, state, the gap; and the start's code
+    assert after[:4] == ["collect"] * 3 + ["threshold"]  # console, Modbus, the gap
+
+
+def test_horizons_are_kept_in_a_byte_a_point_where_they_are_whole_degrees(running):
+    surface = [{"share": 0.5, "reflectance": 0.1, "horizon": [1, 2.5]}]
+    scene = running(lux={"horizon": [3, 4]}, surface=surface).device().controller.scene
+    horizons = [plane.horizon for plane in (scene.sensor, *scene.surfaces)]
+    assert [(horizon.itemsize, list(horizon)) for horizon in horizons] == [(1, [3, 4]), (4, [1, 2.5])]

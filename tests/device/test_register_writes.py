@@ -215,3 +215,22 @@ def test_a_write_elsewhere_leaves_the_overrides_and_a_posted_direction_as_they_a
     one.board.run(5)
     left_s = one.lighting.direction.posted_left_s
     assert one.write(PERCENT, 100, 0, 1) == 0 and one.orders()[1] and one.lighting.direction.posted_left_s == left_s
+
+
+def test_raising_the_consoles_override_for_all_is_not_confused_by_the_registers_beside_it(master):
+    one = master()
+    one.by_hand(60, 10)
+    one.board.command("snow off")
+    assert one.write(PERCENT, *one.read(0, 2), 1) == 0 and one.read(0, 3) == [60, 10, 1]
+
+
+def test_the_consoles_override_is_its_own_to_its_last_second(master):
+    one = master()
+    one.by_hand(100, 1)
+    skip(one.board, 59)
+    assert one.write(MINUTES, 0) == NOT_ALLOWED
+
+
+def test_nothing_is_written_unless_the_site_allows_it(running):
+    one = Master(running())
+    assert one.write(SNOW, 1) == NOT_ALLOWED and one.read() == RESTING

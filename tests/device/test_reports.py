@@ -127,6 +127,13 @@ def test_config_has_every_section_and_no_empty_key(running):
     assert lines.count("[output]") == 3 and not any("null" in line for line in lines)
 
 
+@pytest.mark.parametrize("count", [0, 24, 25, 72])
+def test_config_gives_a_horizon_of_any_length_on_one_line(running, count):
+    horizon = [10 + point % 30 for point in range(count)]
+    lines = running(lux={"horizon": horizon} if count else {}).command("config")
+    assert next(line for line in lines[lines.index("[lux]") :] if "horizon" in line) == f"  horizon = {horizon}"
+
+
 def test_counters_in_hours_minutes_and_kwh(new_board):
     lamps = [{"name": "a", "zone": "threshold", "full_cd_m2": 240, "power_kw": 0.001}]
     board = new_board(output=[*lamps, {"name": "b", "zone": "interior", "full_cd_m2": 8}])

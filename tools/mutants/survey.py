@@ -83,8 +83,8 @@ class Survey:
         for name in sorted(sure | self._long_shots(change.path, marks, is_inside), key=self._by_time):
             function = name.partition("[")[0]
             repeats[function] += 1
-            odds = rivals[name] * repeats[function] * _distance(change, name) * (1 if name in sure else _LONG_SHOT)
-            cost[name] = (self._seconds[name] + 0.01) * odds
+            odds = _odds_against(change, name, rivals[name] * (1 if name in sure else _LONG_SHOT))
+            cost[name] = (self._seconds[name] + 0.01) * repeats[function] * odds
         return {name: self._seconds[name] for name in sorted(cost, key=cost.__getitem__)}
 
     def _by_time(self, name: str) -> tuple[float, str]:
@@ -102,8 +102,9 @@ class Survey:
         return found
 
 
-def _distance(change: Change, test: str) -> int:
+def _odds_against(change: Change, test: str, rivals: int) -> float:
     """A file of tests that is named for the module comes first, and then the others about its folder."""
     module, file = Path(change.path), Path(test.partition("::")[0])
-    subject = module.stem.partition("_")[0].removesuffix("s")
-    return 1 if subject in file.stem else 4 if module.parent.name == file.parent.name else 16
+    if module.stem.partition("_")[0].removesuffix("s") in file.stem:
+        return rivals**0.25
+    return rivals * (4 if module.parent.name == file.parent.name else 16)
