@@ -153,10 +153,10 @@ class LampFactors:
             from_lamps, dip = share * self._from_lamps_cd_m2(duties), 0.0
             if self._is_urgent and 2 * from_lamps > zone.wanted_cd_m2:  # a road that is far short can spare nothing
                 dip = _DIP * from_lamps / max(from_lamps / zone.new_cd_m2(duties), *self._seen.values())
-            self._before_tests, self._has_risen = (from_lamps + stray_cd_m2, duties[:], status.l20), share > 1 + _CHANGE
+            self._before_tests = from_lamps + stray_cd_m2, duties[:], status.l20
             banks = [index for index in zone.order if duties[index] or (self._is_urgent and index in self.dim)]
             self.test.begin(banks, from_lamps + stray_cd_m2, dip)
-            if self._has_risen and not (self.test.waiting or self.dim):  # with no room for a test, it is stray light
+            if share > 1.0 + _CHANGE and not (self.test.waiting or self.dim):  # with no room to test, a rise is stray
                 self._learn_stray()
 
     def _call_for_tests(self, is_urgent: bool, urgent_in_s: int = 0) -> None:
@@ -219,13 +219,11 @@ class LampFactors:
             low = 0.0
         self._tested[index] = max(low, min(tested, high))
         self._set(index, max(low, min(tested, likely) if is_clear else min(seen, high)))
-        # A probation is given the benefit of the doubt only if the reading has risen.
-        is_low = (likely if is_dim and not self._has_risen else high) < limit
         if low > (limit if tested > limit else _MENDED * limit):
             self._name(index, False)
-        elif is_low and (is_dim or tested < limit or seen < _DEEP_FALL * limit):
+        elif high < limit and (is_dim or tested < limit or seen < _DEEP_FALL * limit):
             self._name(index, True)
-        elif low > limit if is_dim else is_low:  # one witness is not enough
+        elif low > limit if is_dim else high < limit:  # one witness is not enough
             self._call_for_tests(True)
         elif seen < limit and (not is_clear or low > seen + _CHANGE):  # it is still an open question
             self._call_for_tests(was_urgent and (likely > limit) == is_dim)
