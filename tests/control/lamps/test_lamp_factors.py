@@ -49,7 +49,7 @@ class Lamps:
     def tested(self, *results):
         for result in results:
             assert self.waiting or self.wait()
-            self.results = dict.fromkeys(self.waiting, result)
+            self.results = result if isinstance(result, dict) else dict.fromkeys(self.waiting, result)
             self.sample()
             saved = self.lamps.saved()  # the world is made to agree with what was found
             self.stray = saved["steady_permille"] / 1000 + saved["millionths"][1] / 1e6 * self.status.l20
