@@ -27,7 +27,7 @@ _LEAST_PROOF_LUX = const(2.0)
 _MOST_L20_PER_LUX = const(0.4)  # white fog gives 0.3
 _SQUARELY_LIT = const(0.25)  # cosine of incidence
 _CLOUDED_SHARE = const(0.9)  # of a cloudless sky
-_STILL_S = const(400)
+_STILL_S = const(600)
 _LOWEST_CLOUD_ELEVATION = const(5.0)
 _LOWEST_CLOUD_INCIDENCE = const(0.02)
 _SKY_MEMORY_S = const(600)
@@ -168,7 +168,7 @@ class Demand:
                 plain_l20, plain_safe_l20, _ = outlook.estimate(lux)
                 safe_l20 = max(safe_l20, plain_safe_l20)
             # The light cannot wait for proof of a cover, nor for that of a sensor which has stuck under cloud.
-            may_be_stuck = sensor.stuck.still_s > _STILL_S and lux * gain < _CLOUDED_SHARE * outlook.cloudless_lux
+            may_be_stuck = sensor.stuck.still_s >= _STILL_S and lux * gain < _CLOUDED_SHARE * outlook.cloudless_lux
             if sensor.may_be_dark or (outlook.darkest_lux and (may_be_stuck or not lux)):
                 safe_l20 = max(safe_l20, outlook.brightest_l20)
             elif sensor.offset and outlook.darkest_lux:

@@ -111,7 +111,7 @@ def test_darkness_and_an_offset_are_lit_for_before_any_alarm():
 )
 def test_a_reading_that_keeps_still_under_cloud_brings_the_models_light_before_any_alarm(lux, transmission, is_lit_for):
     portal = Portal(transmission)
-    portal.go(flickering(lux), 420, brightest_l20=5000)
+    portal.go(flickering(lux), 600, brightest_l20=5000)
     assert portal.status.safe_l20 < 4000
     portal.go(lux, 60)
     assert (portal.status.safe_l20 == 5000 * MARGIN) == is_lit_for and "lux" not in portal.alarms
@@ -122,7 +122,7 @@ def test_a_reading_that_keeps_still_under_cloud_brings_the_models_light_before_a
 )
 def test_a_sensor_in_the_sun_may_not_keep_as_still_as_one_in_the_shade(sky, alarms):
     portal = Portal()
-    portal.go(flickering(9000, 0.0002), 900, **sky)
+    portal.go(lambda number: 9000 + 2 * (number // 12 % 2), 960, 5, **sky)
     assert portal.alarms == alarms and (portal.demand.live_lux is None) == bool(alarms)
 
 

@@ -52,12 +52,18 @@ def test_only_time_with_a_reference_counts_and_its_jumps_do_not():
 
 
 @pytest.mark.parametrize(
-    ("value", "noise", "step", "in_sun", "in_shade"),
-    [(3000, 0.7, 0, 14, 24), (3000, 10, 0, 53, 89), (3000, 0, 10, 53, 89), (490, 0, 1, 42, 70), (510, 0, 1, 10, 10)],
+    ("value", "noise", "step", "minutes"), [(3000, 0.7, 0, 28), (3000, 0, 10, 106), (490, 0, 1, 83), (510, 0, 1, 10)]
 )
-def test_daylight_never_holds_still_but_coarse_counts_may_seem_to(value, noise, step, in_sun, in_shade):
-    found = [minutes_until_stuck(noisy(value, noise), step=step, sky=sky) for sky in ("sun", "shade")]
-    assert found == pytest.approx([in_sun, in_shade], abs=1)
+def test_daylight_never_holds_still_but_coarse_counts_may_seem_to(value, noise, step, minutes):
+    assert minutes_until_stuck(noisy(value, noise), step=step, sky="sun") == pytest.approx(minutes, abs=1)
+
+
+@pytest.mark.parametrize(("sky", "step_s", "minutes"), [("sun", 5, 14), ("sun", 10, 26), ("shade", 5, 28)])
+def test_the_means_of_many_readings_in_the_sun_show_it_twice_as_soon(sky, step_s, minutes):
+    def reading(minute):
+        return 3000 + 0.7 * (int(minute - 0.01) % 2)
+
+    assert minutes_until_stuck(reading, step_s=step_s, sky=sky) == pytest.approx(minutes, abs=1)
 
 
 @pytest.mark.parametrize(("step_s", "minutes"), [(1, 10), (60, 10), (900, 75)])
@@ -95,7 +101,7 @@ def test_the_top_of_a_perfect_summer_day_is_not_stuck(latitude, sky, power):
                 1e5 * (sin(place) * sin(season) + cos(place) * cos(season) * cos(radians(start + minute) / 4)) ** power
             )
 
-        assert not minutes_until_stuck(reading, sky=sky, most=-2 * start + 10)
+        assert not minutes_until_stuck(reading, step_s=6, sky=sky, most=-2 * start + 10)
 
 
 @pytest.mark.parametrize(("noise", "swing", "minutes"), [(6, 0.04, 10), (6, 0.02, 17), (11, 0.02, 25), (21, 0.5, 17)])

@@ -14,7 +14,7 @@ _LONGEST_STEP_S = const(149)  # so that it takes five rows of a coarse log
 # Daylight is flattest at the top of its arch, where it falls with the square of the time. So it moves by a share
 # within this x √share. That is 39,000 s for the sun alone at the equator; 55,000 s at 70° in summer; more in shade.
 _FLATTEST_IN_SUN_S = const(55000)
-_FLATTEST_S = const(92000)
+_FLATTEST_S = const(110000)
 _FOLLOWS = const(20.0)  # a reference moves by less than this many times what a live input does
 # A witness must keep moving, because one jump may be a shadow or its own fault. Travel is in thousandths.
 _MOST_TRAVEL = const(50)  # in a minute
@@ -24,6 +24,7 @@ _TRAVEL_PER_SHARE = const(100000)
 # Steady light can hide within one count, unless the counts are many and fine, or noise makes them flicker.
 _FINE_STEP = const(8.0)
 _MANY_COUNTS = const(500)
+_MANY_READINGS = const(8)
 _FLICKER_S = const(40)  # for eight changes
 _NOISE_SPANS = const(8.0)  # a stuck reading has to move by this many times its noise
 _MOST_NOISE = const(0.12)
@@ -89,7 +90,9 @@ class Stuck:
     def _judge(self, mean: float, reference: float, step: float, is_daylight: bool) -> None:
         self._travel += min(_MOST_TRAVEL, int(1000 * abs(mean - self._mean) / (mean + 1.0)))
         self._mean = mean
-        flickers = is_daylight and self._count > 8 and self._eight_changes_s < _FLICKER_S
+        is_averaged = is_daylight and self._count > _MANY_READINGS  # as on a board; a log gives a row or two
+        flickers = is_averaged and self._eight_changes_s < _FLICKER_S
+        flattest_s = _FLATTEST_IN_SUN_S if is_averaged and self.is_sunlit else _FLATTEST_S
         spells, travel = [], self.witness._travel
         for (width, counts), (low, high, seconds, then, first_travel) in zip(_BANDS, self._spells):
             low, high = min(low, mean), max(high, mean)
@@ -101,7 +104,7 @@ class Stuck:
             if seconds >= _LEAST_S and mean:
                 moved = (high - low + (0.0 if flickers else step)) / mean
                 lags = then and max(reference / then, then / reference) > 1.0 + self._least_change + _FOLLOWS * moved
-                is_too_flat = seconds > (_FLATTEST_IN_SUN_S if self.is_sunlit else _FLATTEST_S) * sqrt(moved)
+                is_too_flat = seconds > flattest_s * sqrt(moved)
                 is_left_behind = travel - first_travel > _LEAST_TRAVEL + _TRAVEL_PER_SHARE * moved
                 if lags or (is_daylight and (is_too_flat or is_left_behind)):
                     self.convict(_NOISE_SPANS * (high - low))
