@@ -13,6 +13,7 @@ _STEADY_S = const(230)  # longer than headlights or lightning last
 _DAWN_DEGREES = (-3.0, 5.0)
 _ACCUSED_FOR_S = const(26 * 3600)
 _JUMP_S = const(300)
+_LEAP_S = const(7200)  # a smaller jump that nobody made waits for the twilights' verdict
 _DRIFT_S = const(3600)  # the clock and the processor's crystal take longer than this to part by a second
 _TELLING_S = const(25 * 60)
 _VALID_FOR_S = const(60)
@@ -33,7 +34,8 @@ class ClockCheck:
         self._too_bright = Timer(_STEADY_S)
         self._is_day = True  # daylight that is there from the start is no dawn
         self._is_new_time = True
-        self._is_vouched_for = False  # by whoever has just set it
+        self._is_vouched_for: bool | None = None  # by whoever has just set it; None if nobody has
+        self.has_leapt = False  # by itself, from a time that was not in doubt
 
     def restore(self, accused_s: int) -> None:
         """After the twilights, so that the first reading is not measured against a sun that is known to be wrong."""
@@ -43,7 +45,7 @@ class ClockCheck:
         self.alarm = self.night_light.alarm or self._twilights.doubt.alarm
 
     def was_set(self, may_dim: bool = True) -> None:
-        self._is_new_time, self._is_vouched_for = True, may_dim
+        self._is_new_time, self._is_vouched_for, self.has_leapt = True, may_dim, False
         self._invalid.acquit()
         if may_dim:
             self.night_light.acquit()
@@ -55,13 +57,16 @@ class ClockCheck:
         due_s = self._due_s = utc_s if self._due_s is None else self._due_s + elapsed_s
         if utc_s is None or due_s is None:
             return False
+        is_vouched_for, self._is_vouched_for = self._is_vouched_for, None
         has_jumped = abs(utc_s - due_s) > _JUMP_S
         if has_jumped:
+            was_well = not (self.alarm or self._twilights.doubt.cause)
+            self.has_leapt = was_well and is_vouched_for is None and abs(utc_s - due_s) > _LEAP_S
             self._is_new_time, self._too_bright.held_s = True, 0
             self.night_light.acquit()
-            self._twilights.clock_moved(utc_s - due_s, self._is_vouched_for)
-        if has_jumped or self._is_vouched_for:
-            self._due_s, self._is_vouched_for = utc_s, False
+            self._twilights.clock_moved(utc_s - due_s, bool(is_vouched_for))
+        if has_jumped or is_vouched_for:
+            self._due_s = utc_s
         elif utc_s != due_s and due_s % _DRIFT_S < elapsed_s:
             self._due_s = due_s + (1 if utc_s > due_s else -1)
         return has_jumped
@@ -76,7 +81,7 @@ class ClockCheck:
         self.alarm = (
             self._invalid.update(0 if outlook else _INVALID, elapsed_s)
             or self.night_light.alarm
-            or self._twilights.doubt.alarm
+            or (self._twilights.doubt.cause if self.has_leapt else self._twilights.doubt.alarm)
             # A new time that the light contradicts is doubted at once, but only for as long as that light lasts.
             or (WRONG if self._is_new_time and is_too_bright else 0)
         )
@@ -104,6 +109,9 @@ class ClockCheck:
     def findings(self) -> Lines:
         twilights = self._twilights
         if self.alarm != WRONG:
+            return
+        if self.has_leapt and not twilights.doubt.alarm:
+            yield "The clock has jumped by itself. Set the time, and check its battery and wiring."
             return
         if not twilights.doubt.alarm:
             yield "There was daylight while the sun should be down. Check the time, then look for a floodlight."
