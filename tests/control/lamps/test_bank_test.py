@@ -1,0 +1,216 @@
+"""A bank's test, and what the lamps' figures and their alarm make of its three steps."""
+
+import json
+
+import pytest
+
+from portalux.control.lamps.bank_test import BankTest
+from portalux.control.lamps.zones import zones_of
+from portalux.control.status import alarm_names
+from tests.control.lamps.test_inside import COARSE, HOUR, INSIDE, banks
+from tests.control.lamps.test_inside_limits import FACTOR, NIGHT, TEST_S, Bench
+from tests.support import site_with
+
+
+class Round:
+    """On banks that are taken to be as new, so that a duty's light is plain to see."""
+
+    def __init__(self, wanted, reading=None, dip=0, fulls=(400,), count=0.1, min_duty=0, which=None):
+        site = site_with(output=banks(*fulls, min_duty=min_duty), portal={"maintenance_factor": 1})
+        self.zone, self.fulls, self.duties = zones_of(site)[0], fulls, [0.0] * len(fulls)
+        self.want(wanted)
+        self.test = BankTest(site, self.zone, dict(self.zone.factors), count)
+        self.test.begin(which or [index for index, duty in enumerate(self.duties) if duty], reading or wanted, dip)
+
+    def want(self, wanted, elapsed_s=16):
+        self.zone.wanted_cd_m2 = wanted
+        self.zone.drive(wanted, elapsed_s, 0.5, self.duties)
+
+    def run(self, factors=(1, 1, 1), needs=None):
+        """The light in each of one bank's six samples. `factors` are what the lamps give in each pair."""
+        lights = []
+        for sample in range(6):
+            self.want(needs[sample] if needs else self.zone.wanted_cd_m2)
+            self.test.step_duties(self.duties)
+            lights.append(sum(duty * full for duty, full in zip(self.duties, self.fulls)))
+            self.test.has_ended(50 + factors[sample // 2] * lights[-1], lights[-1], self.duties)
+        return lights
+
+
+@pytest.mark.parametrize(
+    ("given", "low", "high"),
+    [
+        ({"wanted": 100}, 100, 130),
+        ({"wanted": 100, "count": 2}, 100, 140),  # 20 counts
+        ({"wanted": 2, "count": 1}, 13.2, 22),  # the same, but no more than two fifths of the light
+        ({"wanted": 370}, 370, 400),
+        ({"wanted": 350, "fulls": (20, 400), "reading": 200}, 350, 370),  # all that the small bank has
+    ],
+)
+def test_the_size_of_a_step(given, low, high):
+    assert Round(**given).run() == pytest.approx([low, high, high, low, low, high])
+
+
+def test_a_quarter_of_a_step_is_the_least_and_a_dip_never_takes_new_lamps_below_the_need():
+    assert Round(372).test.waiting and not Round(373).test.waiting
+    assert not Round(390, dip=48).test.waiting
+
+
+def test_a_bank_that_is_off_is_lit_for_its_test_but_not_if_it_is_shed():
+    one = Round(50, fulls=(100, 100), min_duty=0.1, which=[1])
+    assert one.run()[:2] == pytest.approx([75, 90])
+    one = Round(50, fulls=(100, 100), min_duty=0.1, which=[1])
+    one.zone.shed([1], one.duties)
+    assert set(one.run()) == {50} and one.test.results[1][0] == 0 and one.test.results[1][2] > 2
+
+
+def test_the_light_does_not_fall_during_a_test_or_for_a_minute_after():
+    one = Round(100)
+    assert min(one.run(needs=[10] * 6)) == pytest.approx(70)
+    levels = [one.want(10, 20) or one.zone.level_cd_m2 for _ in range(4)]
+    assert levels == [100, 100, 100, 50]
+
+
+def test_stray_light_cancels_and_the_result_allows_for_half_a_count_and_half_a_percent():
+    one = Round(100, count=1)
+    one.run((0.7, 0.5, 0.6))
+    assert one.test.results == {0: pytest.approx((0.5 - 1 / 30, 0.6, 0.7 + 1 / 30))} and not one.test.waiting
+
+
+def test_the_step_grows_with_the_dawn_from_one_bank_to_the_next():
+    one = Round(110, fulls=(100, 400))
+    one.run(needs=[227] * 6)
+    low, high = one.run()[:2]
+    assert high - low == pytest.approx(0.3 * (227 + 33) / 1.3)
+
+
+def show(bench, *factors):
+    """Bends the sensor so that the next test's steps show these. Returns the seconds that it had to wait."""
+    waited_s, base = bench.until_tested(3 * HOUR), bench.status.duties[0]
+    for factor in factors:
+        bench.shown = lambda lux, slope=factor - bench.lamps[0]: lux + 6000 * slope * (bench.status.duties[0] - base)
+        bench.go(TEST_S // 3)
+    bench.shown = lambda lux: lux
+    return waited_s
+
+
+def dim_bench():
+    bench = Bench(stray_lux=600)
+    bench.lamps = [0.5]
+    bench.go(1200)
+    assert bench.inside.lamps.dim == [0]
+    return bench
+
+
+@pytest.mark.parametrize(
+    ("steps", "factor"),
+    [
+        ((0.7, 0.75, 0.8), FACTOR),
+        ((0.66, 0.7, 0.8), 0.7),  # clear, so the middle one counts
+        ((0.2, 0.7, 0.8), FACTOR),  # a lorry
+        ((0.2, 0.66, 0.67), 0.687),
+        ((0.785, 0.8, 3), 0.768),  # headlights
+        ((0.785, 2, 3), FACTOR),  # twice
+    ],
+)
+def test_a_figure_moves_as_far_as_the_steps_agree(steps, factor):
+    bench = Bench()
+    show(bench, *steps)
+    assert bench.inside.factor == pytest.approx(factor, abs=0.002) and bench.until_tested(900) is None
+
+
+@pytest.mark.parametrize(("second", "alarms"), [(0.55, ["lamps_dim"]), (FACTOR, [])])
+def test_one_bad_test_brings_more_light_and_a_second_opinion_at_once(second, alarms):
+    bench = Bench()
+    show(bench, 0.55, 0.55, 0.55)
+    assert bench.inside.factor == pytest.approx(0.55) and not bench.status.alarms
+    assert show(bench, second, second, second) < 150 and alarm_names(bench.status.alarms) == alarms
+
+
+@pytest.mark.parametrize(("good", "tests"), [(0.67, 2), (0.72, 1)])
+def test_it_takes_two_good_tests_to_end_the_alarm_or_one_that_is_8_percent_better(good, tests):
+    bench = dim_bench()
+    show(bench, good, good, good)
+    bench.lamps = [good]
+    assert bool(bench.status.alarms) == (tests == 2)
+    assert bench.until([], 300)
+
+
+@pytest.mark.parametrize(
+    ("steps", "again_s"), [((0.5, 0.5, 0.5), None), ((0.1, 0.5, 0.9), 600), ((0.6, 0.62, 0.66), 600)]
+)
+def test_a_dim_bank_is_tested_again_soon_if_the_result_is_unclear_or_much_better(steps, again_s):
+    bench = dim_bench()
+    show(bench, *steps)
+    assert bench.until_tested(900) == pytest.approx(again_s, abs=32) and bench.status.alarms
+
+
+@pytest.mark.parametrize(("steps", "is_urgent"), [((0.1, 0.75, 0.8), True), ((0.1, 0.5, 0.8), False)])
+def test_an_unclear_test_after_a_word_is_repeated_at_once_if_it_hints_at_a_repair(steps, is_urgent):
+    bench = dim_bench()
+    bench.lighting.mended()
+    show(bench, *steps)
+    assert not bench.status.alarms and (bench.until_tested() < 300) == is_urgent
+
+
+def credited():
+    bench = Bench(lamps=0.9, stray_lux=300)
+    bench.step_s = 120
+    bench.go(20 * HOUR)
+    bench.step_s = 4
+    assert bench.inside.factor > 0.87
+    return bench
+
+
+def test_a_sensor_fault_and_an_edit_of_the_site_withdraw_the_credit():
+    bench = credited()
+    bench.shown = lambda lux: None
+    bench.go(20)
+    assert bench.inside.factor == FACTOR and bench.inside.measured_cd_m2 is None
+    bench = credited()
+    bench.reset(keep=True)
+    assert bench.inside.factor > 0.87
+    bench.site = site_with(inside=INSIDE, output=banks(390), portal={"maintenance_factor": FACTOR})
+    bench.reset(keep=True)
+    assert bench.inside.factor == FACTOR
+
+
+def test_a_word_still_counts_for_an_alarm_that_release_0_2_0_stored():
+    bench = dim_bench()
+    learned = json.loads(json.dumps(bench.lighting.learned()))
+    learned["lamps"] = {key: learned["lamps"][key] for key in ("fitted", "millionths", "dim")}
+    bench.reset()
+    bench.lighting.restore(learned)
+    assert bench.until(["lamps_dim"]) == 4 and bench.inside.saved()["steady_permille"] == 0
+    bench.lighting.mended()
+    assert bench.until([]) == 4
+
+
+def test_a_known_loss_is_kept_when_a_silent_sensor_comes_back_covered():
+    bench = dim_bench()
+    for shown in None, 0:
+        bench.shown = lambda lux, shown=shown: shown
+        assert min(bench.go(900)) > 0.99 and alarm_names(bench.status.alarms) == ["lamps_dim", "inside_fault"]
+
+
+@pytest.mark.parametrize(("passes", "alarm"), [(0.005, "inside_fault"), (0.008, "lamps_dim")])
+def test_under_half_a_percent_of_new_lamps_light_is_a_covered_sensor(passes, alarm):
+    bench = Bench()
+    bench.shown = lambda lux: passes * lux
+    bench.go(400)
+    assert alarm_names(bench.status.alarms) == [alarm]
+
+
+@pytest.mark.parametrize("spoiled", [0.3, 3])
+@pytest.mark.parametrize("reading", range(4))
+def test_one_vehicle_in_a_sample_is_ignored(reading, spoiled):
+    bench, count = Bench(), iter(range(1000))
+    bench.shown = lambda lux: lux * (spoiled if next(count) % 4 == reading else 1)
+    assert set(bench.go(900)) == {1} and bench.inside.measured_cd_m2 == pytest.approx(120)
+
+
+def test_no_step_of_a_coarse_sensors_test_halves_the_nights_light():
+    bench = Bench(NIGHT, inside=COARSE)
+    bench.reset()
+    shares = bench.go(900)
+    assert max(shares) > 5 and min(min(shares[at : at + 16]) / shares[at] for at in range(len(shares))) > 0.5
