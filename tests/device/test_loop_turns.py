@@ -17,7 +17,7 @@ class Loop(Ticks):
         storage, self.done, self.waits = Storage(), [], {"console": 1000, "modbus": 1000}
         self.device = Device(self, storage, Resets(storage, "power"))
         self.device.console = Mock(poll=lambda: self.poll("console"))
-        self.device.modbus = Mock(poll=lambda: self.poll("modbus"), is_sending=False)
+        self.device.modbus = Mock(poll=lambda: self.poll("modbus"), is_sending=False, has_answered=False)
 
     def poll(self, name):
         self.done.append(name)
@@ -69,6 +69,11 @@ def test_a_line_that_is_talking_shortens_the_sleep_and_is_cleared_up_after(loop,
 def test_nothing_else_is_begun_while_a_reply_is_leaving(loop):
     loop.device.modbus.is_sending = True
     assert loop.turns(2000) == ("modbus", 1)
+
+
+def test_the_console_waits_while_a_reply_is_worked_out(loop):
+    loop.device.modbus.has_answered, loop.waits["modbus"] = True, 4
+    assert [loop.turns(), loop.turns()] == [("modbus", 4), ("collect modbus", 4)]
 
 
 def test_the_console_is_told_of_each_second(loop):

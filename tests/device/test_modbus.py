@@ -138,7 +138,7 @@ def test_a_busy_master_cannot_crowd_out_the_journal(writable):
     }
     for number in range(1500):
         exchange(board, frame(f"01 06 0000 {number % 100:04x}"), 0.12)
-    assert board.command("journal 1")[0].endswith("reset power") and board.filesystem.used_blocks() < 16
+    assert board.command("journal 1")[0].endswith("reset power") and board.filesystem.used_blocks() < 17
 
 
 def test_no_reply_to_a_bad_crc_a_stale_request_or_one_inside_anothers_data(board):

@@ -123,7 +123,9 @@ class Device:
             return 0
         self._worked_last = False
         wait_ms = modbus.poll() if modbus else _IDLE_MS
-        if not (modbus and modbus.is_sending):
+        if modbus and modbus.has_answered:
+            self._made_garbage = True  # and that is enough for one turn
+        elif not (modbus and modbus.is_sending):
             wait_ms = min(wait_ms, self.console.poll(), _IDLE_MS)
             self._made_garbage = wait_ms < _IDLE_MS  # somebody is talking
             if polled and polled.is_busy:  # last, as it may begin to send

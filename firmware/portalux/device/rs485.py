@@ -21,9 +21,11 @@ class Rs485:
         self._since = board.ticks_ms()  # the last byte heard, or the start or the end of the reply
         self._reply = b""
         self.is_sending = False
+        self.has_answered = False  # whether the last poll worked out a reply, which can take 20 ms
 
     def poll(self) -> int:
         """Returns the milliseconds until it wants another turn."""
+        self.has_answered = False
         try:
             return self._finish_sending() if self.is_sending else self._listen()
         except OSError:
@@ -48,7 +50,8 @@ class Rs485:
             if len(data) > 1:
                 self._reply = b""  # someone else is talking; a lone byte is only the line settling
         quiet_ms = 0 if waiting else board.since_ms(self._since)
-        self._reply = slave.receive(data, quiet_ms >= _QUIET_MS) or self._reply
+        if reply := slave.receive(data, quiet_ms >= _QUIET_MS):
+            self._reply, self.has_answered = reply, True
         if self._reply and quiet_ms >= self._gap_ms:
             self._send()
         return 0 if slave.is_behind or self.is_sending else _LISTENING_MS

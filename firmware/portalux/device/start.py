@@ -16,6 +16,7 @@ _VALIDATION = const(0)
 _SET_UP = const(1)
 _FIRST_STEP = const(2)
 _WHOLE_START = const(3)
+_AMPLE_BYTES = const(50_000)  # free after the set-up
 
 
 def start(board: Hardware) -> None:
@@ -43,8 +44,7 @@ def _wake(board: Hardware) -> Device | None:
     if resets.is_maintenance:
         return None
     if resets.crashes >= CRASH_LOOP:
-        # If the console's code is what is damaged, this fails before the watchdog starts, and leaves `flash` the REPL.
-        from portalux.device.commands import Commands  # noqa: F401
+        _load_replies(None)  # if they are damaged, this fails before the watchdog starts, and leaves `flash` the REPL
     board.start_watchdog()
     return Device(board, storage, resets)
 
@@ -64,6 +64,10 @@ def equip(device: Device) -> None:
     """Load what the device will use, and run it up to its first step. In this order, an ESP32's heap is enough."""
     board = device.board
     line = set_up(device)
+    if line and not line["address"]:
+        line = None
+    if board.free_bytes() > _AMPLE_BYTES:
+        _load_replies(line)  # the start's gaps then stay open, and a step finds room in them 1.5 ms sooner
     _forget(_ask_archive("spent_after", _SET_UP))
     board.forget_set_up()
     board.feed_watchdog()  # once, with the lamps at full: a large site's start takes most of its 8 s
@@ -76,19 +80,25 @@ def equip(device: Device) -> None:
     board.collect()  # the rest of the code goes into the gaps that the start's has left
     from portalux.device.commands import Commands
 
-    device.console.commands, registers = Commands(device), None
-    if line and line["address"]:
+    device.console.commands = Commands(device)
+    if line:
         board.collect()
         from portalux.device.registers import Registers
         from portalux.device.rs485 import Rs485
-
-        registers = Registers(device)
     spent = list(_ask_archive("spent_after", _WHOLE_START))  # listed while the archive is there
     board.forget_modules()  # which leaves gaps for the line's buffers
-    if line and registers:
-        device.modbus = Rs485(board, line, registers)
+    if line:
+        device.modbus = Rs485(board, line, Registers(device))
     board.plan_collections()
     _forget(spent)
+
+
+def _load_replies(line: ModbusSection | None) -> None:
+    """Ahead of their turn: the console's, and the Modbus line's if there is one."""
+    from portalux.device.commands import Commands  # noqa: F401
+
+    if line:
+        from portalux.device.registers import Registers  # noqa: F401
 
 
 def _ask_archive(function: str, *arguments: int) -> Spent:

@@ -47,6 +47,7 @@ class Cover:
             self.lux_from_terrain = _dot(self._ground_shares, paleness) / area
         self.l20_from_terrain = self.lux_from_terrain * _dot(self.l20_per_lux, [1.0 - view for view in sky_views])
         self.l20_from_even_sky = _dot(self.l20_per_lux, sky_views)
+        del self._ground_shares, self._reflectances  # the board has no heap to spare
 
 
 class Scene:
