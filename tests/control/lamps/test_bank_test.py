@@ -214,3 +214,63 @@ def test_no_step_of_a_coarse_sensors_test_halves_the_nights_light():
     bench.reset()
     shares = bench.go(900)
     assert max(shares) > 5 and min(min(shares[at : at + 16]) / shares[at] for at in range(len(shares))) > 0.5
+
+
+def test_a_second_fall_takes_twice_what_is_missing_from_the_last_bank():
+    bench = Bench(fulls=(100, 300))
+    bench.lamps = [0.9 * FACTOR] * 2
+    bench.go(80)
+    bench.lamps = [0.81 * FACTOR] * 2  # 12 cd/m² short, while the second bank gives what 77.8 would when new
+    bench.go(80)
+    assert bench.inside.zone.factors == pytest.approx({0: 0.675, 1: 0.675 - 24 / 77.8}, abs=0.002)
+
+
+@pytest.mark.parametrize(("rise", "within_s"), [(1.12, 680), (1.2, 80)])
+def test_only_a_large_rise_under_dim_lamps_is_tested_at_once(rise, within_s):
+    bench = Bench()
+    bench.lamps = [0.5]
+    bench.go(1200)
+    bench.stray_lux = 1800 * (rise - 1)
+    assert bench.until_tested() == pytest.approx(within_s, abs=32)
+
+
+def test_the_best_bank_earns_the_credit_and_the_limit_holds_while_another_is_dim():
+    bench = Bench(fulls=(100, 100, 100), lamps=1)
+    bench.lamps[1], bench.step_s = 0.8, 60
+    bench.go(26 * HOUR)
+    assert bench.inside.zone.factors[0] > 0.97
+    bench.lamps[1] = 0.68
+    bench.go(HOUR)
+    for _ in range(24):
+        assert bench.go(HOUR) and bench.inside.lamps.dim == [1] and bench.inside.zone.factors[0] > 0.97
+
+
+def test_a_reading_that_is_too_low_outright_names_the_banks_that_give_most():
+    bench = Bench(fulls=(20, 380))
+    bench.lamps = [0.3, 0.3]
+    assert bench.until(["lamps_dim"]) and bench.inside.lamps.dim == [1]
+
+
+def test_a_reason_for_a_test_at_night_is_acted_on():
+    bench = Bench(NIGHT)
+    bench.stray_lux = 20
+    assert bench.until_tested() == pytest.approx(680, abs=32)
+
+
+@pytest.mark.parametrize("gap", ["silence", "restart"])
+def test_a_gap_in_the_readings_ends_a_test(gap):
+    bench = credited()
+    bench.until_tested(3 * HOUR)
+    bench.shown = lambda lux: None
+    bench.go(12) if gap == "silence" else bench.lighting.restart()
+    assert not bench.inside.lamps.test.waiting and (bench.inside.factor == FACTOR) == (gap == "silence")
+
+
+def test_every_change_of_a_doubt_asks_to_be_saved():
+    bench = dim_bench()
+    seen = [0, bench.lighting.doubts()]
+    bench.lighting.mended()
+    seen.append(bench.lighting.doubts())
+    bench.shown = lambda lux: None
+    bench.go(12)
+    assert len({*seen, bench.lighting.doubts()}) == 4
