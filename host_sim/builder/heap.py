@@ -14,7 +14,7 @@ PIECES = {"pico": _PICO, "pico2": _PICO, "esp32": _ESP32, "esp32-s3": _ESP32}
 FREE_BYTES = {board: sum(pieces) for board, pieces in PIECES.items()}
 SPARE_BYTES = 15_000
 # Bytes of heap for each of `sizes`.
-_COEFFICIENTS = (11259, 1.172, 259.3, 847.69, 0.95, 1939.43)
+_COEFFICIENTS = (8038, 1.18, 194.321, 874.484, 1.025, 2365.363)
 _ENTRIES = ("portalux.device.board", "portalux.device.start")
 # Freed after the start. What they leave behind is in the fixed part.
 _START_ONLY = {
@@ -86,8 +86,9 @@ def _data_bytes(value: object) -> int:
 
 
 def _kept_bytes(site: Site) -> int:
-    """Of its surfaces, a board keeps only the horizons."""
-    return _data_bytes(site | {"surface": [{"horizon": one["horizon"]} for one in site["surface"]]})
+    """A board keeps no timetable, and of its surfaces only the horizons."""
+    surfaces = [{"horizon": one["horizon"]} for one in site["surface"]]
+    return _data_bytes({**site, "surface": surfaces}) - _data_bytes(site["traffic"]["timetable"])
 
 
 def sizes(site: Site) -> tuple[int, ...]:

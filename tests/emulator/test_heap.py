@@ -16,6 +16,7 @@ PLANTED = "        [[][0] for _ in range(self.uptime_s >= 2 and not self.resets.
 def test_the_largest_site_has_heap_to_spare_in_an_esp32s_pieces():
     cached_image()
     site = large_sites.largest_site(165_000)
+    assert len(site.site["surface"]) >= 12 and len(site.site["output"]) == 8, "release 0.2.0 took that"
     pico = large_sites.new_pico(site, (56_000, 56_000, 53_000))
     assert pico.run_until(lambda: pico.light() < 1, 8) and status(pico)["alarms"] == ""
     spare_bytes = large_sites.keep_busy(pico, 0)

@@ -157,9 +157,8 @@ def sealed() -> list[bool]:
 
 
 def largest(board: str) -> list[bool]:
-    """The largest site that `flash` takes for this board's heap. Only a Pico has room for every feature at once."""
-    every = [*large_sites.FEATURES, *large_sites.FURTHER_FEATURES]
-    features = every if board == "pico" else [one for one in large_sites.FEATURES if one != "inside"]
+    """The largest site that `flash` takes for this board's heap. An ESP32's has every feature of release 0.2.0."""
+    features = [*large_sites.FEATURES, *(large_sites.FURTHER_FEATURES if board == "pico" else ())]
     site = large_sites.largest_site(heap.FREE_BYTES[board], features)
     surfaces, horizon = site.site["surface"], site.site["lux"]["horizon"]
     kind = "decimal" if isinstance(horizon[0], float) else "whole"
@@ -167,7 +166,7 @@ def largest(board: str) -> list[bool]:
     pico = large_sites.new_pico(site, heap.PIECES[board])
     pico.run_until(lambda: pico.light() < 0.99, 10)
     return [
-        show("  Surfaces", len(surfaces), "", least=16 if board == "pico" else 8),
+        show("  Surfaces", len(surfaces), "", least=16 if board == "pico" else 12),
         show("  From reset to a controlled output", pico.seconds, "s", most=7),
         show(f"  Least free heap in {BUSY_S} busy seconds", large_sites.keep_busy(pico, BUSY_S) / 1000, "kB", least=15),
     ]

@@ -15,8 +15,8 @@ from tools.bench.large_sites import FEATURES, FURTHER_FEATURES, keep_busy, large
 FREE_BYTES = heap.FREE_BYTES["pico"]
 # Beyond the heap's spare bytes. The start needs more than the running firmware, and leaves gaps too small for a file's
 # buffer. This also covers what gathers later, such as unwritten events.
-START_BYTES = 4500
-_STEP_BYTES = 1500
+START_BYTES = 4000
+_STEP_BYTES = 1000
 _TIGHT_SITES = (
     large_site(12, 8),
     large_site(4, 8, 360, decimals=True, features=FEATURES.keys() - {"inside"}),

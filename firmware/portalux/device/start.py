@@ -128,7 +128,7 @@ def set_up(device: Device) -> ModbusSection | None:
     if site:
         _pack_horizons(site)
         device.take_control(site, with_modbus=False)
-        site["surface"].clear()  # the scene has what it needs of them
+        site["surface"], site["traffic"]["timetable"] = [], []  # the scene and the week have what is needed of them
         return site["modbus"]
     return device.storage.load("line") if is_right_chip else None  # or the line's pins are another chip's
 

@@ -44,10 +44,19 @@ def test_a_site_that_fits_is_stored_as_it_is():
     assert records.decode("site", build.site_files(site)["/site.dat"]) == site.given and not build.notes(site)
 
 
-@pytest.mark.parametrize(("surfaces", "outputs", "left_out"), [(12, 8, "inside"), (12, 8, "modbus"), (6, 4, "")])
-def test_an_esp32_takes_what_the_manual_says_with_any_horizons(surfaces, outputs, left_out):
+@pytest.mark.parametrize(("surfaces", "outputs", "left_out"), [(12, 8, ""), (16, 4, ""), (16, 8, "inside")])
+def test_an_esp32_takes_what_release_0_2_0_took_with_any_horizons(surfaces, outputs, left_out):
     site = large_site(surfaces, outputs, 360, decimals=True, features=FEATURES.keys() - {left_out})
     assert all(one["horizon"] for one in fitting.fit(site, heap.FREE_BYTES["esp32"]).site_file.site["surface"])
+
+
+def test_an_esp32_takes_the_largest_site_of_release_0_2_0_as_it_is():
+    assert not fitting.fit(large_site(12, 8), heap.FREE_BYTES["esp32"]).change
+
+
+def test_an_esp32_takes_sealed_sensors_with_fewer_outputs():
+    site = large_site(12, 4, features=("meter", "modbus", "inside", "rs485", "road"))
+    assert not fitting.fit(site, heap.FREE_BYTES["esp32"]).change
 
 
 def test_a_pico_takes_what_the_first_release_took():
