@@ -106,8 +106,9 @@ def dim_bench():
     ("steps", "factor"),
     [
         ((0.7, 0.75, 0.8), FACTOR),
-        ((0.66, 0.7, 0.8), 0.7),  # clear, so the middle one counts
+        ((0.66, 0.7, 0.8), 0.7),  # all are close, so the middle one counts
         ((0.2, 0.7, 0.8), FACTOR),  # a lorry
+        ((0, 0, 0.8), FACTOR),  # two
         ((0.2, 0.66, 0.67), 0.687),
         ((0.785, 0.8, 3), 0.768),  # headlights
         ((0.785, 2, 3), FACTOR),  # twice
@@ -274,3 +275,23 @@ def test_every_change_of_a_doubt_asks_to_be_saved():
     bench.shown = lambda lux: None
     bench.go(12)
     assert len({*seen, bench.lighting.doubts()}) == 4
+
+
+@pytest.mark.parametrize(
+    ("steps", "factor"), [((0.7, 0.72, 3), 0.72), ((0, 0.78, 0.8), FACTOR), ((0, 0.75, 3), 0.66), ((0, 0.1, 0.8), 0.66)]
+)
+def test_what_a_fall_took_is_given_back_if_two_steps_agree(steps, factor):
+    bench = Bench(stray_lux=600)
+    bench.stray_lux -= 216
+    show(bench, *steps)
+    assert bench.inside.factor == pytest.approx(factor, abs=0.01)
+
+
+def test_lamps_that_were_wrongly_taken_for_dead_do_not_stay_at_full():
+    bench = Bench(NIGHT)
+    learned = bench.lighting.learned()
+    learned["lamps"]["millionths"][2] = 100
+    bench.reset()
+    bench.lighting.restore(learned)
+    shares = bench.go(HOUR)
+    assert max(shares) == 150 and shares[-1] < 1.1 and not bench.status.alarms

@@ -75,4 +75,6 @@ class BankTest:
             self._reading_cd_m2 = max(self._reading_cd_m2, expected_cd_m2 / (1.0 + _STEP))  # at dawn it grows fast
             self.waiting.pop(0)
             samples.clear()
-        return not self.waiting
+        if self._zone.level_cd_m2 > self._zone.wanted_cd_m2 + 2 * self._whole_step_cd_m2() and not self._dip_cd_m2:
+            self.waiting = []  # the need has fallen, and the rest is not worth holding the light up for
+        return bool(self.results and not self.waiting)

@@ -34,7 +34,7 @@ _SOON_S = const(600)
 _LONGEST_SAMPLE_S = const(300)  # in a coarser log a test would last for hours, and measure the weather
 _DIP = const(0.12)  # of the lamps' light
 _STEADY = const(1.05)  # times the need
-_MOST_SCATTER = const(0.25)  # within one test. More is traffic or passing cloud
+_AGREE = const(0.15)  # two steps of a test differ by less, unless traffic or passing cloud has spoiled one
 _CREDIT_PER_S = const(0.01 / 3600)
 _LONGEST_CREDIT_S = const(8 * 3600)  # one test does not earn all that a long night has saved up
 
@@ -151,7 +151,8 @@ class LampFactors:
         # Light that is on its way down, or changing banks, is left alone.
         if zone.given_cd_m2(duties) <= _STEADY * max(zone.wanted_cd_m2, zone.least_cd_m2[1], self._visible_cd_m2()):
             from_lamps, dip = share * self._from_lamps_cd_m2(duties), 0.0
-            if self._is_urgent and 2 * from_lamps > zone.wanted_cd_m2:  # a road that is far short can spare nothing
+            # A road that is far short of light can spare none.
+            if (self._is_urgent or self._has_suspect()) and 2 * from_lamps > zone.wanted_cd_m2:
                 dip = _DIP * from_lamps / max(from_lamps / zone.new_cd_m2(duties), *self._seen.values())
             self._before_tests = from_lamps + stray_cd_m2, duties[:], status.l20
             banks = [index for index in zone.order if duties[index] or (self._is_urgent and index in self.dim)]
@@ -193,7 +194,7 @@ class LampFactors:
         self._rate()
         self._shares.clear()
         self.test.waiting = []
-        self._call_for_tests(not self.dim and min(seen.values()) < self._limit())
+        self._call_for_tests(self._has_suspect())
 
     def _adopt_results(self, duties: list[float]) -> None:
         zone, results, seen = self._zone, self.test.results, self._seen
@@ -214,19 +215,20 @@ class LampFactors:
     def _adopt(self, index: int, was_urgent: bool, low: float, likely: float, high: float) -> None:
         """The tested figure moves only as far as all three steps agree that it must."""
         seen, tested, limit, is_dim = self._seen[index], self._tested[index], self._limit(), index in self.dim
-        is_clear = high - low < _MOST_SCATTER
-        if likely - low > _MOST_SCATTER:  # it takes two steps that agree to lower the light
+        is_clear = min(likely - low, high - likely) < _AGREE  # one step may have been spoiled
+        if not is_clear:  # it takes two steps that agree to lower the light
             low = 0.0
         self._tested[index] = max(low, min(tested, high))
-        self._set(index, max(low, min(tested, likely) if is_clear else min(seen, high)))
+        most = likely if high - low < 2 * _AGREE else high
+        self._set(index, max(low, min(seen, most), min(tested, likely) if is_clear else 0.0))
         if low > (limit if tested > limit else _MENDED * limit):
             self._name(index, False)
         elif high < limit and (is_dim or tested < limit or seen < _DEEP_FALL * limit):
             self._name(index, True)
         elif low > limit if is_dim else high < limit:  # one witness is not enough
             self._call_for_tests(True)
-        elif seen < limit and (not is_clear or low > seen + _CHANGE):  # it is still an open question
-            self._call_for_tests(was_urgent and (likely > limit) == is_dim)
+        elif seen < limit and (not is_clear or likely > seen + _CHANGE):  # it is still an open question
+            self._call_for_tests(was_urgent and is_dim and likely > limit)
 
     def _from_lamps_cd_m2(self, duties: list[float]) -> float:
         return sum([duties[index] * full * self._seen[index] for index, full in self.full_cd_m2.items()])
@@ -240,6 +242,9 @@ class LampFactors:
         steady = min(self.most_steady_cd_m2, self._steady_cd_m2 + error * _TWILIGHT_L20**2)
         self._steady_cd_m2 = max(-self._offset_cd_m2, steady)
         self._daylight = max(0.0, min(MOST_DAYLIGHT, self._daylight + error * l20))
+
+    def _has_suspect(self) -> bool:
+        return not self.dim and min(self._seen.values()) < self._limit()
 
     def _limit(self) -> float:
         return max(_DIM_OF_DESIGN * self._design, _DIM_OF_USUAL * self._usual)
