@@ -255,7 +255,10 @@ class Soak:
         if cabinet.no_entry and outputs[index]["zone"] in ("threshold", "transition"):
             needed = min(needed, self.site["portal"]["exit_cd_m2"])
         share = self.site["traffic"]["floor"] if self.now_s < self.posted_until_s else 1.0
-        return min(most * (by_hand if self.now_s < until_s else 1.0), (share or 1.0) * needed)
+        if self.now_s < until_s:  # a share of the zone's rated light, however new its lamps happen to be
+            zone = [bank["full_cd_m2"] for bank in outputs if bank["zone"] == outputs[index]["zone"]]
+            most = by_hand * min(most, self.site["portal"]["maintenance_factor"] * sum(zone))
+        return min(most, (share or 1.0) * needed)
 
     def _check_light(self) -> None:
         share = min([one.share_of_need() for one in self.running], default=1.0)

@@ -126,10 +126,8 @@ class Demand:
     def _read_lux(self, utc_s: int | None, elapsed_s: int, lux: Reading, outlook: Outlook | None) -> float | None:
         """Sensor and clock check each other. Returns the calibrated reading, whether trusted or not."""
         sensor, clock, calibration = self.lux, self.clock, self._calibration
-        if clock.follow(utc_s, elapsed_s):
-            if sensor.dark.cause:  # the old time may have taken the night for a cover
-                sensor.dark.put_on_probation()
-                clock.has_leapt = False
+        if clock.follow(utc_s, elapsed_s, sensor.dark.cause):
+            sensor.dark.put_on_probation()  # the old time may have taken the night for a cover
             sensor.stuck.forget_reference()
             sensor.stuck.witness.forget_reference()
         darkest_lux = enough_lux = sun_lux = incidence = 0.0

@@ -66,9 +66,16 @@ def test_a_bank_that_is_off_is_lit_for_its_test_but_not_if_it_is_shed():
 
 def test_the_light_does_not_fall_during_a_test_or_for_a_minute_after():
     one = Round(100)
-    assert min(one.run(needs=[10] * 6)) == pytest.approx(70)
+    assert min(one.run(needs=[50] * 6)) == pytest.approx(70)
     levels = [one.want(10, 20) or one.zone.level_cd_m2 for _ in range(4)]
     assert levels == [100, 100, 100, 50]
+
+
+@pytest.mark.parametrize(("dip", "goes_on"), [(0, False), (10, True)])
+def test_only_an_urgent_test_holds_the_light_up_when_the_need_falls_by_two_steps(dip, goes_on):
+    one = Round(100, dip=dip)
+    one.want(39)
+    assert not one.test.has_ended(100, 100, one.duties) and bool(one.test.waiting) == goes_on
 
 
 def test_stray_light_cancels_and_the_result_allows_for_half_a_count_and_half_a_percent():

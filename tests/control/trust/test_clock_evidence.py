@@ -321,11 +321,13 @@ def test_the_first_time_after_a_flat_battery_owes_nothing_to_the_old_twilights(m
 def test_a_clock_that_leaps_by_itself_is_wrong_with_no_twilight_to_judge_it(end):
     assert Clock().go(1, step_s=7200) == []
     clock = Clock()
+    assert clock.go(1, step_s=2700) == []
     assert clock.go(1, step_s=-7201) == clock.go(3600) == ["clock_wrong"]
     assert "jumped by itself" in next(clock.check.findings())
+    assert clock.check.sun_is_up_above() == 90 and clock.twilights.saved()["wrong"]
     if end == "it is set":
         clock.check.was_set(may_dim=False)
-    assert clock.go(1, step_s=7201 * (end == "it leaps back")) == [] and clock.twilights.doubt.state == ON_PROBATION
+    assert clock.go(1, step_s=7201) == [] and clock.twilights.doubt.state == ON_PROBATION
 
 
 def test_daylight_in_the_night_must_be_steady_unless_the_time_is_new():

@@ -193,6 +193,7 @@ def test_a_clock_on_probation_is_lit_for_as_if_there_were_none(lux, safe_l20):
 def test_a_clock_that_is_a_little_wrong_still_shows_a_cover(lux, elevation, is_covered):
     portal = Portal()
     portal.demand.twilights.doubt.saw_fault(alarm_bit("clock_wrong"))
+    portal.demand.twilights.ahead_s = 2400
     portal.go(9000)
     portal.go(lux, 240, sun=sun_at(elevation, 180))
     assert portal.alarms == "lux_covered " * is_covered + "clock_wrong"

@@ -35,7 +35,6 @@ class ClockCheck:
         self._is_day = True  # daylight that is there from the start is no dawn
         self._is_new_time = True
         self._is_vouched_for: bool | None = None  # by whoever has just set it; None if nobody has
-        self.has_leapt = False  # by itself, from a time that was not in doubt
 
     def restore(self, accused_s: int) -> None:
         """After the twilights, so that the first reading is not measured against a sun that is known to be wrong."""
@@ -45,14 +44,14 @@ class ClockCheck:
         self.alarm = self.night_light.alarm or self._twilights.doubt.alarm
 
     def was_set(self, may_dim: bool = True) -> None:
-        self._is_new_time, self._is_vouched_for, self.has_leapt = True, may_dim, False
+        self._is_new_time, self._is_vouched_for = True, may_dim
         self._invalid.acquit()
         if may_dim:
             self.night_light.acquit()
         if self._due_s is None:
             self._twilights.clock_moved(None, may_dim)
 
-    def follow(self, utc_s: int | None, elapsed_s: int) -> bool:
+    def follow(self, utc_s: int | None, elapsed_s: int, other_doubt: int = 0) -> bool:
         """Keep count of the time. Returns whether the clock has jumped, in one step or in many small ones."""
         due_s = self._due_s = utc_s if self._due_s is None else self._due_s + elapsed_s
         if utc_s is None or due_s is None:
@@ -60,11 +59,12 @@ class ClockCheck:
         is_vouched_for, self._is_vouched_for = self._is_vouched_for, None
         has_jumped = abs(utc_s - due_s) > _JUMP_S
         if has_jumped:
-            was_well = not (self.alarm or self._twilights.doubt.cause)
-            self.has_leapt = was_well and is_vouched_for is None and abs(utc_s - due_s) > _LEAP_S
             self._is_new_time, self._too_bright.held_s = True, 0
             self.night_light.acquit()
             self._twilights.clock_moved(utc_s - due_s, bool(is_vouched_for))
+            # A leap from a time that was in doubt may have put it right.
+            if is_vouched_for is None and abs(utc_s - due_s) > _LEAP_S and not (self.alarm or other_doubt):
+                self._twilights.doubt.saw_fault(WRONG, _ACCUSED_FOR_S)
         if has_jumped or is_vouched_for:
             self._due_s = utc_s
         elif utc_s != due_s and due_s % _DRIFT_S < elapsed_s:
@@ -81,7 +81,7 @@ class ClockCheck:
         self.alarm = (
             self._invalid.update(0 if outlook else _INVALID, elapsed_s)
             or self.night_light.alarm
-            or (self._twilights.doubt.cause if self.has_leapt else self._twilights.doubt.alarm)
+            or self._twilights.doubt.alarm
             # A new time that the light contradicts is doubted at once, but only for as long as that light lasts.
             or (WRONG if self._is_new_time and is_too_bright else 0)
         )
@@ -102,7 +102,11 @@ class ClockCheck:
     def sun_is_up_above(self) -> float:
         """With a clock in alarm: the height of its sun beyond which the true one is surely well up too."""
         twilights = self._twilights
-        if self.night_light.cause or self.alarm != WRONG or not twilights.doubt.alarm:
+        if (
+            self.night_light.cause
+            or self.alarm != WRONG
+            or not (twilights.doubt.alarm and twilights.ahead_s | twilights.short_s)
+        ):
             return 90.0
         return 5.0 + (abs(twilights.ahead_s) + abs(twilights.short_s) // 2) / 240  # it moves 1° in 4 minutes at most
 
@@ -110,13 +114,13 @@ class ClockCheck:
         twilights = self._twilights
         if self.alarm != WRONG:
             return
-        if self.has_leapt and not twilights.doubt.alarm:
-            yield "The clock has jumped by itself. Set the time, and check its battery and wiring."
-            return
         if not twilights.doubt.alarm:
             yield "There was daylight while the sun should be down. Check the time, then look for a floodlight."
             return
         ahead_s, short_s = twilights.ahead_s, twilights.short_s
+        if not (ahead_s or short_s):
+            yield "The clock has jumped by itself. Set the time, and check its battery and wiring."
+            return
         if abs(ahead_s) >= _TELLING_S:
             way = "ahead" if ahead_s > 0 else "behind"
             yield "By twilight the clock is about %d min %s. If it is right, check the longitude." % (
