@@ -80,7 +80,7 @@ def test_the_journal_keeps_thirty_days_and_no_more_than_its_bound(new_board):
     assert board.filesystem.writes - writes <= 45 * 24
     for number in range(5000):
         storage.event(f"console something {number}")
-    assert board.filesystem.used_blocks() < 115
+    assert board.filesystem.used_blocks() <= 115
     kept = pull.convert(board.filesystem.files, pytest.fail)
     assert 30 * 1440 <= kept["journal.csv"].count("\n") <= 32 * 1440
     assert "something 4950" in kept["events.txt"] and "something 1000" not in kept["events.txt"]

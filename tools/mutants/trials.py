@@ -45,7 +45,7 @@ def make_copy() -> None:
     shutil.rmtree(COPY, ignore_errors=True)
     for folder in _COPIED:
         shutil.copytree(ROOT / folder, COPY / folder, ignore=shutil.ignore_patterns("__pycache__"))
-    for name in ("pyproject.toml", "README.md"):
+    for name in ("pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, COPY)
 
 

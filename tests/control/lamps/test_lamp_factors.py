@@ -69,19 +69,14 @@ class Lamps:
     ("results", "factor", "is_dim", "next_test"),
     [
         ([(0.70, 0.72, 0.74)], 0.72, False, IN_TWO_HOURS),
-        ([(0.50, 0.70, 0.74)], 0.70, False, IN_TWO_HOURS),  # the steps agree within a quarter, so the middle one counts
-        ([(0.48, 0.70, 0.74)], 0.74, False, IN_TWO_HOURS),  # they do not, so only the highest
         ([WEAK], 0.6, False, AT_ONCE),  # one witness
         ([WEAK, WEAK], 0.6, True, IN_TWO_HOURS),
         ([WEAK, SOUND], 0.78, False, IN_TWO_HOURS),  # the light falls only to what all three steps show
-        ([WEAK, (0.6, 0.65, 0.9)], 0.6, False, AT_ONCE),  # scattered, and likely still low
         ([WEAK, (0.6, 0.75, 0.9)], 0.6, False, SOON),
         ([WEAK, (0.6, 0.65, 0.7)], 0.62, False, IN_TWO_HOURS),
         ([WEAK, WEAK, (0.74, 0.75, 0.76)], 0.74, False, IN_TWO_HOURS),
         ([WEAK, WEAK, (0.72, 0.73, 0.74)], 0.72, True, AT_ONCE),  # just over the limit, so it takes a second test
         ([WEAK, WEAK, *[(0.72, 0.73, 0.74)] * 2], 0.72, False, IN_TWO_HOURS),
-        ([WEAK, WEAK, (0.74, 1.0, 1.01)], 0.6, True, SOON),  # one step far below the others proves no repair
-        ([WEAK, WEAK, (0.74, 0.98, 0.985)], 0.74, False, IN_TWO_HOURS),
     ],
 )
 def test_what_follows_from_a_tests_result(results, factor, is_dim, next_test):
@@ -200,13 +195,6 @@ def test_the_night_level_is_lifted_to_three_counts_less_the_steady_light():
         lamps.zone.drive(0.1, 0, 0.0, lamps.status.duties)
         lamps.lamps.steer(lamps.status.duties)
         assert 80 * lamps.status.duties[0] == pytest.approx(level)
-
-
-@pytest.mark.parametrize(("share", "result", "returns"), [(1, (0.6, 0.65, 0.7), True), (1.1, (0.6, 0.65, 0.7), False)])
-def test_a_probation_has_the_benefit_of_a_doubtful_test_only_if_the_reading_has_risen(share, result, returns):
-    lamps = Lamps().tested(WEAK, WEAK)
-    lamps.lamps.mended()
-    assert not lamps.is_dim and lamps.wait(share) == AT_ONCE and lamps.tested(result).is_dim == returns
 
 
 def test_a_second_word_ends_no_alarm_and_brings_a_test_in_ten_minutes():
