@@ -209,7 +209,7 @@ def test_the_start_collects_before_each_thing_that_lives_for_ever_and_moves_the_
     board.port.free_bytes = 50_000
     board.run(1.5)
     before, after = (part.split() for part in " ".join(done).split("move"))
-    assert before == ["collect"] * 4 + ["threshold", "collect"]  # outputs, state, two counts; the start's code
+    assert before == ["collect"] * 4 + ["threshold"] * 2 + ["collect"]  # outputs, state, two counts; the scene, a step
     assert after[:4] == ["collect"] * 3 + ["threshold"]  # console, Modbus, the gap
 
 

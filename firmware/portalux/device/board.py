@@ -16,6 +16,7 @@ _I2C_HZ = const(100_000)  # slow, for the cable to the sensor
 _I2C_TIMEOUT_US = const(50_000)
 _CONSOLE_TURN_MS = const(4)
 _GAP_BYTES = const(8000)
+_TIGHT_LITTER_BYTES = const(4000)
 _RESERVE_BYTES = const(16_000)  # for what a quiet second or any one turn leaves, up to 10 kB, and for files' buffers
 _CLAIM_SLOTS = const(5000)  # of a list, 4 bytes each
 _UART_BUFFER_BYTES = const(512)  # two frames, and more than arrives during one sleep at 57600 baud
@@ -87,6 +88,10 @@ class Board:
     def forget_set_up(self) -> None:
         """Collect what it has left."""
         self._keep_a_gap()
+
+    def pack_tightly(self) -> None:
+        """Until `forget_modules`, collect so often that what is made lands in the lowest, smallest gaps."""
+        gc.threshold(_TIGHT_LITTER_BYTES)
 
     def forget_modules(self) -> None:
         """Once nothing more will be imported, this frees the code that only the start needed."""

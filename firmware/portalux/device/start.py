@@ -66,11 +66,16 @@ def equip(device: Device) -> None:
     line = set_up(device)
     if line and not line["address"]:
         line = None
-    if board.free_bytes() > _AMPLE_BYTES:
+    is_ample = board.free_bytes() > _AMPLE_BYTES
+    if is_ample:
         _load_replies(line)  # the start's gaps then stay open, and a step finds room in them 1.5 ms sooner
     _forget(_ask_archive("spent_after", _SET_UP))
     board.forget_set_up()
     board.feed_watchdog()  # once, with the lamps at full: a large site's start takes most of its 8 s
+    if device.controller and not is_ample:
+        for _ in device.controller.prepare(None):  # the scene: much garbage, and little that lasts
+            pass
+        board.pack_tightly()  # or what lasts of the first step would cut up the gaps that the replies need
     while not device.steps:
         device.turn()
     _forget(_ask_archive("spent_after", _FIRST_STEP))
