@@ -77,10 +77,12 @@ class Scene:
         self.sensor_weights = new_weights()
         self.sensor_sky_view = 1.0
         self._cells: dict[int, list[tuple[float, float, float]]] = {}
-        self._cells_kept = cells_kept
+        self._cells_kept, self._is_built = cells_kept, False
         self.skylight: list[tuple[float, float, float]] = []
 
     def build(self) -> Slices:
+        if self._is_built:  # two controllers may share it
+            return
         yield from self.dome.build()
         yield from self.dome.view(self.sensor, self.sensor_weights)
         self.sensor_sky_view = min(1.0, sum(self.sensor_weights) / pi)
@@ -103,6 +105,7 @@ class Scene:
             cover.add_terrain(views)
             # Never nothing, even at the foot of a shaft.
             cover.sensor_from_terrain = max(0.001, (1.0 - self.sensor_sky_view) * cover.lux_from_terrain)
+        self._is_built = True
 
     def sensor_from_terrain(self, snow: bool) -> float:
         """Lux on the sensor for each lux of horizontal daylight."""
