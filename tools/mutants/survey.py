@@ -4,6 +4,7 @@ The survey only chooses and orders the tests. So an old one can cost time or mis
 """
 
 import json
+import math
 import sys
 from collections import Counter
 from pathlib import Path
@@ -53,7 +54,7 @@ class Survey:
         files = [file for given in tests for file in sorted((COPY / given).rglob("test_*.py")) or [COPY / given]]
         paths = [file.relative_to(COPY).as_posix() for file in files]
         kept: dict[str, _Entry] = json.loads(KEPT.read_text()) if KEPT.exists() else {}
-        if due := [path for path in paths if path not in kept or kept[path]["checksum"] != _checksum_of(path)]:
+        if due := [path for path in paths if path not in kept or self._is_stale(path, kept[path])]:
             print(f"Finding what the tests in {len(due)} files reach...", file=sys.stderr)
             with trials.replaced({path: probes.with_probes(path, source) for path, source in sources.items()}):
                 outcomes = trials.run(due)
@@ -69,6 +70,11 @@ class Survey:
             for mark, bits in entry["reached"].items():
                 names = [name for place, name in enumerate(entry["seconds"]) if bits >> place & 1]
                 self._reaching.setdefault(mark, []).extend(names)
+
+    def _is_stale(self, path: str, entry: _Entry) -> bool:
+        """Tests that failed get another chance with other firmware."""
+        may_pass_now = bool(entry["failures"]) and entry["firmware"] != self._firmware
+        return may_pass_now or entry["checksum"] != _checksum_of(path)
 
     def tests_for(self, change: Change) -> dict[str, float]:
         """Every test that could notice it, with its usual time; the likeliest and quickest first."""
@@ -106,5 +112,5 @@ def _odds_against(change: Change, test: str, rivals: int) -> float:
     """A file of tests that is named for the module comes first, and then the others about its folder."""
     module, file = Path(change.path), Path(test.partition("::")[0])
     if module.stem.partition("_")[0].removesuffix("s") in file.stem:
-        return rivals**0.25
+        return math.pow(rivals, 0.25)
     return rivals * (4 if module.parent.name == file.parent.name else 16)

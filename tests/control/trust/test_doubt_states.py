@@ -2,8 +2,11 @@
 
 from itertools import product
 
+from portalux.control.status import alarm_bit
 from portalux.control.trust.doubt import IN_ALARM, WELL, Doubt
+from portalux.control.trust.meter import Meter
 from portalux.control.trust.retired import lasted_s
+from portalux.reading import Reading
 
 
 def held_s(doubt):
@@ -56,3 +59,9 @@ def test_a_restored_alarm_needs_its_whole_proof_and_is_then_a_relapse_like_any_o
 def test_the_released_timer_counts_from_first_sight_up_to_a_million_seconds():
     assert [lasted_s(so_far_s, True, 5) for so_far_s in (-1, 0, 999_999)] == [0, 5, 1_000_000]
     assert lasted_s(7, False, 5) == -1
+
+
+def test_the_released_update_of_a_meter_shows_an_implausible_reading_too():
+    meter = Meter(True)
+    meter.distrust()
+    assert meter.update(Reading(2000), 1, 0, 0) == alarm_bit("meter_disagrees")
