@@ -125,7 +125,7 @@ def test_an_esp32_reads_its_chips_wherever_its_tick_falls(new_board, name):
 
 
 def test_a_timeout_of_one_tick_would_not(new_board):
-    assert not starts_with_every_chip(new_board, "esp32", 9000, timeout_us=10000)
+    assert not all(starts_with_every_chip(new_board, "esp32", phase_us, 10000) for phase_us in range(0, 10000, 1000))
 
 
 @pytest.mark.parametrize("name", shipped.BOARDS)

@@ -123,3 +123,11 @@ def test_a_write_that_blocks_silences_the_console_for_five_seconds(terminal):
     assert terminal.type(b"c\r") == b""
     terminal.seconds(1)
     assert terminal.type(b"d\r") == b"d\r\n\r\n" and terminal.ended == 4
+
+
+def test_a_whole_line_can_be_rubbed_out_while_the_terminal_is_behind(terminal):
+    terminal.type(b"x" * 80)
+    terminal.bytes_a_write = 0
+    terminal.type(b"\b" * 80)
+    terminal.bytes_a_write = 1000
+    assert terminal.type() == b"\b \b" * 80

@@ -90,3 +90,9 @@ def test_the_journal_shows_20_lines_by_default(running):
         skip(board, 60)
     assert len(board.command("journal")) == 20 and len(board.command("journal minutes")) == 1 + 20
     assert len(board.command("journal 3")) == 3 and len(board.command("journal minutes 3")) == 1 + 3
+
+
+def test_minutes_are_read_a_batch_at_a_time(flash, monkeypatch):
+    storage, sizes, read_part = with_minutes(125), set(), journal_reports.read_part
+    monkeypatch.setattr(journal_reports, "read_part", lambda *where: sizes.add(where[2]) or read_part(*where))
+    assert len(shown(storage, 125)) == 125 and sizes == {6 + 60 * 10 + 4}

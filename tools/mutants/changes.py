@@ -5,6 +5,7 @@ Annotations and `assert` statements are left alone, as the build leaves both off
 
 import ast
 import hashlib
+import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -43,7 +44,8 @@ class Change:
 
     def applied_to(self, source: str) -> str:
         if self.operator:
-            return str(mutate_code(source, plugins.get_operator("core/" + self.operator)(), self.occurrence))
+            changed = mutate_code(source, plugins.get_operator("core/" + self.operator)(), self.occurrence)
+            return re.sub(r"\bnot (\w+ := .*):", r"not (\1):", changed)  # Cosmic Ray leaves out these brackets
         lines = source.encode().split(b"\n")
         line = lines[self.line - 1]
         lines[self.line - 1] = line[: self.column] + self.text.encode() + line[self.end_column :]

@@ -3,7 +3,7 @@
 import pytest
 
 from portalux.control.lamps.override import Override
-from portalux.reading import NO_READING
+from portalux.reading import NO_READING, Reading
 from tests.control.lamps.test_lighting import PIN, POSTS, Lamps, banks, near, outputs
 from tests.support import at
 
@@ -12,7 +12,7 @@ INSIDE = {"chip": "opt3001", "address": 0x45, "output": "a", "lux_per_cd_m2": 15
 
 
 def test_a_new_override_is_not_in_force():
-    assert Override().left_s == 0
+    assert (Override().share, Override().left_s) == (0, 0)
 
 
 def test_after_a_gap_in_a_log_the_first_step_gives_just_what_is_needed():
@@ -97,3 +97,11 @@ def test_banks_change_places_in_one_zone_at_a_time_and_the_next_zone_ten_minutes
         lamps.go(seconds, step_s=seconds)
         orders.append([zone.order[0] for zone in lamps.lighting.zones[1:]])
     assert orders == [[1, 3], [2, 3], [2, 3], [2, 4]]
+
+
+@pytest.mark.parametrize(("lux", "is_fault"), [(999_999, False), (1_000_000, True), (0, False), (-1, True)])
+def test_an_inside_reading_that_no_light_gives_is_a_fault_as_soon_as_silence_is(lux, is_fault):
+    lamps = Lamps(inside=INSIDE)
+    for _ in range(3):
+        lamps.lighting.drive(lamps.status, 4, Reading(lux), False)
+    assert ("inside_fault" in lamps.shown) == is_fault
