@@ -51,14 +51,14 @@ def test_released_paths_can_be_imported_on_the_board():
     ]
 
 
-@pytest.mark.parametrize(("words", "is_loaded_first"), [(b"retry after safe", True), (b"Type help", False)])
-def test_a_damaged_module_is_not_run_and_leaves_full_light_and_the_repl(words, is_loaded_first):
-    """The console is loaded after the first step, so damage to it shows as crashes. This is the last of them."""
+@pytest.mark.parametrize("words", [b"retry after safe", b"Type help"], ids=["loop", "console"])
+def test_a_damaged_module_is_not_run_and_leaves_full_light_and_the_repl(words):
+    """The console is loaded after the set-up, so damage to it shows as crashes. This is the last of them."""
     site = site_file_with()
     files = build.all_files(site) | {"/boot.dat": records.encode("boot", {"note": "exception", "crashes": 1})}
     damaged = files["/firmware.bin"].replace(words, words.upper())
     pico = new_pico(site.site, NOON_S, 12000, files | {"/firmware.bin": damaged})
-    assert pico.run_until(lambda: pico.light() < 1, 4) != is_loaded_first
+    assert not pico.run_until(lambda: pico.light() < 1, 4)
     pico.run(3)
     assert pico.execute("import time; time.sleep(9); print('no watchdog')").strip() == "no watchdog"
     assert pico.light() == 1

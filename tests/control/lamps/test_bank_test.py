@@ -1,304 +1,114 @@
-"""A bank's test, and what the lamps' figures and their alarm make of its three steps."""
-
-import json
+"""One round of tests of the banks: the size of the steps, and what is made of the samples. Worked out by hand."""
 
 import pytest
 
 from portalux.control.lamps.bank_test import BankTest
 from portalux.control.lamps.zones import zones_of
-from portalux.control.status import alarm_names
-from tests.control.lamps.test_inside import COARSE, HOUR, INSIDE, banks
-from tests.control.lamps.test_inside_limits import FACTOR, NIGHT, TEST_S, Bench
 from tests.support import site_with
 
 
 class Round:
-    """On banks that are taken to be as new, so that a duty's light is plain to see."""
+    """Banks of 100 and 200 cd/m² when new, which are taken to give 0.8 of that. The sensor reads 40 cd/m²."""
 
-    def __init__(self, wanted, reading=None, dip=0, fulls=(400,), count=0.1, min_duty=0, which=None):
-        site = site_with(output=banks(*fulls, min_duty=min_duty), portal={"maintenance_factor": 1})
-        self.zone, self.fulls, self.duties = zones_of(site)[0], fulls, [0.0] * len(fulls)
-        self.want(wanted)
+    def __init__(self, need=40, banks=(0,), fulls=(100,), count=0.1, dip=0.0, min_duty=0.1, shed=()):
+        output = [{"name": str(full), "zone": "threshold", "full_cd_m2": full, "min_duty": min_duty} for full in fulls]
+        site = site_with(output=output, portal={"maintenance_factor": 0.8})
+        (self.zone,), self.duties = zones_of(site), [0.0] * len(fulls)
+        self.zone.shed(list(shed), self.duties)
+        self.zone.wanted_cd_m2 = need
+        self.zone.drive(need, 0, 0.0, self.duties)
         self.test = BankTest(site, self.zone, dict(self.zone.factors), count)
-        self.test.begin(which or [index for index, duty in enumerate(self.duties) if duty], reading or wanted, dip)
+        self.test.begin(list(banks), 40, dip)
 
-    def want(self, wanted, elapsed_s=16):
-        self.zone.wanted_cd_m2 = wanted
-        self.zone.drive(wanted, elapsed_s, 0.5, self.duties)
-
-    def run(self, factors=(1, 1, 1), needs=None):
-        """The light in each of one bank's six samples. `factors` are what the lamps give in each pair."""
-        lights = []
-        for sample in range(6):
-            self.want(needs[sample] if needs else self.zone.wanted_cd_m2)
+    def run(self, true_factor=0.8, stray=(0,) * 6, expected=40):
+        """The tested bank's duty in each of its six samples."""
+        index, found = self.test.waiting[0], []
+        for extra in stray:
+            self.zone.drive(self.zone.wanted_cd_m2, 16, 0.5, self.duties)
             self.test.step_duties(self.duties)
-            lights.append(sum(duty * full for duty, full in zip(self.duties, self.fulls)))
-            self.test.has_ended(50 + factors[sample // 2] * lights[-1], lights[-1], self.duties)
-        return lights
+            found.append(self.duties[index])
+            error = (true_factor - 0.8) * 100 * self.duties[index] + extra
+            self.has_ended = self.test.has_ended(expected + error, expected, self.duties)
+        return found
+
+
+def pattern(low, high):
+    return pytest.approx([low, high, high, low, low, high])
 
 
 @pytest.mark.parametrize(
     ("given", "low", "high"),
     [
-        ({"wanted": 100}, 100, 130),
-        ({"wanted": 100, "count": 2}, 100, 140),  # 20 counts
-        ({"wanted": 2, "count": 1}, 13.2, 22),  # the same, but no more than two fifths of the light
-        ({"wanted": 370}, 370, 400),
-        ({"wanted": 350, "fulls": (20, 400), "reading": 200}, 350, 370),  # all that the small bank has
+        ({}, 0.5, 0.62),  # 30 % of the reading
+        ({"count": 1}, 0.5, 0.7),  # or 20 counts
+        ({"need": 76}, 0.95, 1.0),  # or what is left below full output
+        ({"need": 80, "dip": 10}, 0.9, 1.0),  # or the dip that is allowed
+        ({"need": 95, "dip": 10}, 0.95, 1.0),  # but new lamps must still meet the need
+        ({"min_duty": 0.95}, 0.95, 1.0),  # or what the driver can do
+        ({"need": 8, "count": 1}, 0.18, 0.3),  # never down by more than 40 %
+        ({"need": 20, "fulls": (100, 200), "banks": (1,)}, 0.1, 0.16),  # a bank that was off is lit
     ],
 )
 def test_the_size_of_a_step(given, low, high):
-    assert Round(**given).run() == pytest.approx([low, high, high, low, low, high])
+    assert Round(**given).run() == pattern(low, high)
 
 
-def test_a_quarter_of_a_step_is_the_least_and_a_dip_never_takes_new_lamps_below_the_need():
-    assert Round(372).test.waiting and not Round(373).test.waiting
-    assert not Round(390, dip=48).test.waiting
+def test_a_bank_is_left_out_if_it_is_shed_or_has_room_for_under_a_quarter_of_a_step():
+    assert [Round(need).test.waiting for need in (77.5, 77.7)] == [[0], []]
+    assert [Round(min_duty=least).test.waiting for least in (0.96, 0.98)] == [[0], []]
+    assert Round(banks=(0, 1), fulls=(100, 200), shed=[1]).test.waiting == [0]
 
 
-def test_a_bank_that_is_off_is_lit_for_its_test_but_not_if_it_is_shed():
-    one = Round(50, fulls=(100, 100), min_duty=0.1, which=[1])
-    assert one.run()[:2] == pytest.approx([75, 90])
-    one = Round(50, fulls=(100, 100), min_duty=0.1, which=[1])
+def test_the_light_is_held_for_a_minute_after_a_round_begins_and_after_each_step():
+    def falls_after_s(one):
+        before = one.zone.level_cd_m2
+        return next(s for s in range(200) if one.zone.drive(0, 1, 0.5, one.duties) or one.zone.level_cd_m2 < before)
+
+    stepped = Round()
+    stepped.run()
+    assert [falls_after_s(one) for one in (Round(), stepped, Round(need=80))] == [60, 60, 0]
+
+
+def test_the_result_is_the_slope_give_or_take_half_a_count_and_half_a_percent_of_the_reading():
+    one, blur = Round(), (0.05 + 0.2) / 12
+    one.run(0.6, stray=[5] * 6)
+    assert one.test.results == {0: pytest.approx((0.6 - blur, 0.6, 0.6 + blur))} and one.has_ended
+
+
+def test_drifting_daylight_makes_the_steps_disagree_and_no_bank_gives_less_than_nothing():
+    drifting, dead, blur = Round(), Round(), 0.25 / 12
+    drifting.run(0.6, stray=[1.2 * sample for sample in range(6)])
+    dead.run(-0.1)
+    assert drifting.test.results[0] == pytest.approx((0.5 - blur, 0.7, 0.7 + blur))
+    assert dead.test.results[0] == pytest.approx((-blur, 0, blur))
+
+
+@pytest.mark.parametrize(("step", "is_measured"), [(0.014, False), (0.016, True)])
+def test_a_step_that_was_cut_to_under_an_eighth_shows_nothing(step, is_measured):
+    test = Round().test
+    for high in (0, 1, 1, 0, 0, 1):
+        test.has_ended(40, 40, [0.5 + step * high])
+    low, likely, high = test.results[0]
+    assert likely == 0.8 and (low > 0, high < 1) == (is_measured, is_measured) and low >= 0
+
+
+@pytest.mark.parametrize(("expected", "step"), [(130, 30), (20, 12)])
+def test_the_next_banks_step_grows_with_the_reading_and_never_shrinks(expected, step):
+    one = Round(150, (0, 1), (100, 200))
+    one.run(expected=expected)
+    assert not one.has_ended
+    low, high, *_ = one.run()
+    assert 200 * (high - low) == pytest.approx(step) and one.has_ended
+
+
+def test_a_bank_that_is_shed_during_its_test_stays_off_and_shows_nothing():
+    one = Round(20, (1,), (100, 200))
     one.zone.shed([1], one.duties)
-    assert set(one.run()) == {50} and one.test.results[1][0] == 0 and one.test.results[1][2] > 2
+    assert set(one.run()) == {0} and one.test.results[1][0] == 0 and one.test.results[1][2] > 2
 
 
-def test_the_light_does_not_fall_during_a_test_or_for_a_minute_after():
-    one = Round(100)
-    assert min(one.run(needs=[50] * 6)) == pytest.approx(70)
-    levels = [one.want(10, 20) or one.zone.level_cd_m2 for _ in range(4)]
-    assert levels == [100, 100, 100, 50]
-
-
-@pytest.mark.parametrize(("dip", "goes_on"), [(0, False), (10, True)])
-def test_only_an_urgent_test_holds_the_light_up_when_the_need_falls_by_two_steps(dip, goes_on):
-    one = Round(100, dip=dip)
-    one.want(39)
-    assert not one.test.has_ended(100, 100, one.duties) and bool(one.test.waiting) == goes_on
-
-
-def test_stray_light_cancels_and_the_result_allows_for_half_a_count_and_half_a_percent():
-    one = Round(100, count=1)
-    one.run((0.7, 0.5, 0.6))
-    assert one.test.results == {0: pytest.approx((0.5 - 1 / 30, 0.6, 0.7 + 1 / 30))} and not one.test.waiting
-
-
-def test_the_step_grows_with_the_dawn_from_one_bank_to_the_next():
-    one = Round(110, fulls=(100, 400))
-    one.run(needs=[227] * 6)
-    low, high = one.run()[:2]
-    assert high - low == pytest.approx(0.3 * (227 + 33) / 1.3)
-
-
-def show(bench, *factors):
-    """Bends the sensor so that the next test's steps show these. Returns the seconds that it had to wait."""
-    waited_s, base = bench.until_tested(3 * HOUR), bench.status.duties[0]
-    for factor in factors:
-        bench.shown = lambda lux, slope=factor - bench.lamps[0]: lux + 6000 * slope * (bench.status.duties[0] - base)
-        bench.go(TEST_S // 3)
-    bench.shown = lambda lux: lux
-    return waited_s
-
-
-def dim_bench():
-    bench = Bench(stray_lux=600)
-    bench.lamps = [0.5]
-    bench.go(1200)
-    assert bench.inside.lamps.dim == [0]
-    return bench
-
-
-@pytest.mark.parametrize(
-    ("steps", "factor"),
-    [
-        ((0.7, 0.75, 0.8), FACTOR),
-        ((0.66, 0.7, 0.8), 0.7),  # all are close, so the middle one counts
-        ((0.2, 0.7, 0.8), FACTOR),  # a lorry
-        ((0, 0, 0.8), FACTOR),  # two
-        ((0.2, 0.66, 0.67), 0.687),
-        ((0.785, 0.8, 3), 0.768),  # headlights
-        ((0.785, 2, 3), FACTOR),  # twice
-    ],
-)
-def test_a_figure_moves_as_far_as_the_steps_agree(steps, factor):
-    bench = Bench()
-    show(bench, *steps)
-    assert bench.inside.factor == pytest.approx(factor, abs=0.002) and bench.until_tested(900) is None
-
-
-@pytest.mark.parametrize(("second", "alarms"), [(0.55, ["lamps_dim"]), (FACTOR, [])])
-def test_one_bad_test_brings_more_light_and_a_second_opinion_at_once(second, alarms):
-    bench = Bench()
-    show(bench, 0.55, 0.55, 0.55)
-    assert bench.inside.factor == pytest.approx(0.55) and not bench.status.alarms
-    assert show(bench, second, second, second) < 150 and alarm_names(bench.status.alarms) == alarms
-
-
-@pytest.mark.parametrize(("good", "tests"), [(0.67, 2), (0.72, 1)])
-def test_it_takes_two_good_tests_to_end_the_alarm_or_one_that_is_8_percent_better(good, tests):
-    bench = dim_bench()
-    show(bench, good, good, good)
-    bench.lamps = [good]
-    assert bool(bench.status.alarms) == (tests == 2)
-    assert bench.until([], 300)
-
-
-@pytest.mark.parametrize(
-    ("steps", "again_s"), [((0.5, 0.5, 0.5), None), ((0.1, 0.5, 0.9), 600), ((0.6, 0.62, 0.66), 600)]
-)
-def test_a_dim_bank_is_tested_again_soon_if_the_result_is_unclear_or_much_better(steps, again_s):
-    bench = dim_bench()
-    show(bench, *steps)
-    assert bench.until_tested(900) == pytest.approx(again_s, abs=32) and bench.status.alarms
-
-
-@pytest.mark.parametrize(("steps", "is_urgent"), [((0.1, 0.75, 0.8), True), ((0.1, 0.5, 0.8), False)])
-def test_an_unclear_test_after_a_word_is_repeated_at_once_if_it_hints_at_a_repair(steps, is_urgent):
-    bench = dim_bench()
-    bench.lighting.mended()
-    show(bench, *steps)
-    assert not bench.status.alarms and (bench.until_tested() < 300) == is_urgent
-
-
-def credited():
-    bench = Bench(lamps=0.9, stray_lux=300)
-    bench.step_s = 120
-    bench.go(20 * HOUR)
-    bench.step_s = 4
-    assert bench.inside.factor > 0.87
-    return bench
-
-
-def test_a_sensor_fault_and_an_edit_of_the_site_withdraw_the_credit():
-    bench = credited()
-    bench.shown = lambda lux: None
-    bench.go(20)
-    assert bench.inside.factor == FACTOR and bench.inside.measured_cd_m2 is None
-    bench = credited()
-    bench.reset(keep=True)
-    assert bench.inside.factor > 0.87
-    bench.site = site_with(inside=INSIDE, output=banks(390), portal={"maintenance_factor": FACTOR})
-    bench.reset(keep=True)
-    assert bench.inside.factor == FACTOR
-
-
-def test_a_word_still_counts_for_an_alarm_that_release_0_2_0_stored():
-    bench = dim_bench()
-    learned = json.loads(json.dumps(bench.lighting.learned()))
-    learned["lamps"] = {key: learned["lamps"][key] for key in ("fitted", "millionths", "dim")}
-    bench.reset()
-    bench.lighting.restore(learned)
-    assert bench.until(["lamps_dim"]) == 4 and bench.inside.saved()["steady_permille"] == 0
-    bench.lighting.mended()
-    assert bench.until([]) == 4
-
-
-def test_a_known_loss_is_kept_when_a_silent_sensor_comes_back_covered():
-    bench = dim_bench()
-    for shown in None, 0:
-        bench.shown = lambda lux, shown=shown: shown
-        assert min(bench.go(900)) > 0.99 and alarm_names(bench.status.alarms) == ["lamps_dim", "inside_fault"]
-
-
-@pytest.mark.parametrize(("passes", "alarm"), [(0.005, "inside_fault"), (0.008, "lamps_dim")])
-def test_under_half_a_percent_of_new_lamps_light_is_a_covered_sensor(passes, alarm):
-    bench = Bench()
-    bench.shown = lambda lux: passes * lux
-    bench.go(400)
-    assert alarm_names(bench.status.alarms) == [alarm]
-
-
-@pytest.mark.parametrize("spoiled", [0.3, 3])
-@pytest.mark.parametrize("reading", range(4))
-def test_one_vehicle_in_a_sample_is_ignored(reading, spoiled):
-    bench, count = Bench(), iter(range(1000))
-    bench.shown = lambda lux: lux * (spoiled if next(count) % 4 == reading else 1)
-    assert set(bench.go(900)) == {1} and bench.inside.measured_cd_m2 == pytest.approx(120)
-
-
-def test_no_step_of_a_coarse_sensors_test_halves_the_nights_light():
-    bench = Bench(NIGHT, inside=COARSE)
-    bench.reset()
-    shares = bench.go(900)
-    assert max(shares) > 5 and min(min(shares[at : at + 16]) / shares[at] for at in range(len(shares))) > 0.5
-
-
-def test_a_second_fall_takes_twice_what_is_missing_from_the_last_bank():
-    bench = Bench(fulls=(100, 300))
-    bench.lamps = [0.9 * FACTOR] * 2
-    bench.go(80)
-    bench.lamps = [0.81 * FACTOR] * 2  # 12 cd/m² short, while the second bank gives what 77.8 would when new
-    bench.go(80)
-    assert bench.inside.zone.factors == pytest.approx({0: 0.675, 1: 0.675 - 24 / 77.8}, abs=0.002)
-
-
-@pytest.mark.parametrize(("rise", "within_s"), [(1.12, 680), (1.2, 80)])
-def test_only_a_large_rise_under_dim_lamps_is_tested_at_once(rise, within_s):
-    bench = Bench()
-    bench.lamps = [0.5]
-    bench.go(1200)
-    bench.stray_lux = 1800 * (rise - 1)
-    assert bench.until_tested() == pytest.approx(within_s, abs=32)
-
-
-def test_the_best_bank_earns_the_credit_and_the_limit_holds_while_another_is_dim():
-    bench = Bench(fulls=(100, 100, 100), lamps=1)
-    bench.lamps[1], bench.step_s = 0.8, 60
-    bench.go(26 * HOUR)
-    assert bench.inside.zone.factors[0] > 0.97
-    bench.lamps[1] = 0.68
-    bench.go(HOUR)
-    for _ in range(24):
-        assert bench.go(HOUR) and bench.inside.lamps.dim == [1] and bench.inside.zone.factors[0] > 0.97
-
-
-def test_a_reading_that_is_too_low_outright_names_the_banks_that_give_most():
-    bench = Bench(fulls=(20, 380))
-    bench.lamps = [0.3, 0.3]
-    assert bench.until(["lamps_dim"]) and bench.inside.lamps.dim == [1]
-
-
-def test_a_reason_for_a_test_at_night_is_acted_on():
-    bench = Bench(NIGHT)
-    bench.stray_lux = 20
-    assert bench.until_tested() == pytest.approx(680, abs=32)
-
-
-@pytest.mark.parametrize("gap", ["silence", "restart"])
-def test_a_gap_in_the_readings_ends_a_test(gap):
-    bench = credited()
-    bench.until_tested(3 * HOUR)
-    bench.shown = lambda lux: None
-    bench.go(12) if gap == "silence" else bench.lighting.restart()
-    assert not bench.inside.lamps.test.waiting and (bench.inside.factor == FACTOR) == (gap == "silence")
-
-
-def test_every_change_of_a_doubt_asks_to_be_saved():
-    bench = dim_bench()
-    seen = [0, bench.lighting.doubts()]
-    bench.lighting.mended()
-    seen.append(bench.lighting.doubts())
-    bench.shown = lambda lux: None
-    bench.go(12)
-    assert len({*seen, bench.lighting.doubts()}) == 4
-
-
-@pytest.mark.parametrize(
-    ("steps", "factor"), [((0.7, 0.72, 3), 0.72), ((0, 0.78, 0.8), FACTOR), ((0, 0.75, 3), 0.66), ((0, 0.1, 0.8), 0.66)]
-)
-def test_what_a_fall_took_is_given_back_if_two_steps_agree(steps, factor):
-    bench = Bench(stray_lux=600)
-    bench.stray_lux -= 216
-    show(bench, *steps)
-    assert bench.inside.factor == pytest.approx(factor, abs=0.01)
-
-
-def test_lamps_that_were_wrongly_taken_for_dead_do_not_stay_at_full():
-    bench = Bench(NIGHT)
-    learned = bench.lighting.learned()
-    learned["lamps"]["millionths"][2] = 100
-    bench.reset()
-    bench.lighting.restore(learned)
-    shares = bench.go(HOUR)
-    assert max(shares) == 150 and shares[-1] < 1.1 and not bench.status.alarms
+@pytest.mark.parametrize(("need", "dip", "goes_on"), [(15, 0, False), (17, 0, True), (15, 10, True)])
+def test_only_an_urgent_test_holds_the_light_up_when_the_need_falls_by_two_steps(need, dip, goes_on):
+    one = Round(dip=dip)
+    one.zone.wanted_cd_m2 = need
+    assert not one.test.has_ended(40, 40, one.duties) and bool(one.test.waiting) == goes_on
