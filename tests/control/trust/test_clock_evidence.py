@@ -404,3 +404,8 @@ def test_findings(dawn, dusk, words):
     lines = list(wrong_by(dawn, dusk).findings())
     assert len(lines) == len(words) and all(map(str.__contains__, lines, words))
     assert ["floodlight" in line for line in Clock().accused().check.findings()] == [True]
+
+
+def test_a_leap_from_a_time_that_is_on_probation_for_an_unknown_reason_is_no_alarm():
+    clock = Clock(seen([], [], probation=True))
+    assert clock.go(1, step_s=43200) == [] and clock.twilights.doubt.state == ON_PROBATION

@@ -216,7 +216,7 @@ def test_the_steady_light_of_a_clear_noon_is_not_stuck_when_something_else_jumps
     run, bare = Run(at(2026, 6, 21, 11, 10), **METER), Run(at(2026, 6, 21, 11, 10))
     rows = run.go(900, meter=lambda: Reading(bare.go(60)[0]["l20"]))
     rows += run.go(900, meter=lambda: Reading(bare.go(60)[0]["l20"]), **change)
-    assert {(row["alarms"].removeprefix("clock_wrong"), row["mode"]) for row in rows} == {("", "meter")}
+    assert {(row["alarms"], row["mode"]) for row in rows} == {("", "meter")}
 
 
 def test_a_dirty_meter_shows_a_thaw():

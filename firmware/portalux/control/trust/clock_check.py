@@ -33,7 +33,7 @@ class ClockCheck:
         self._due_s: int | None = None  # what the clock should say, by the seconds that have elapsed
         self._too_bright = Timer(_STEADY_S)
         self._is_day = True  # daylight that is there from the start is no dawn
-        self._is_new_time = True
+        self._is_new_time, self._jump_was_small = True, False
         self._is_vouched_for: bool | None = None  # by whoever has just set it; None if nobody has
 
     def restore(self, accused_s: int) -> None:
@@ -61,9 +61,11 @@ class ClockCheck:
         if has_jumped:
             self._is_new_time, self._too_bright.held_s = True, 0
             self.night_light.acquit()
+            # A leap from a time that may have been as far out may have put it right.
+            was_near = not (self.alarm or other_doubt) and (self._jump_was_small or not self._twilights.doubt.cause)
+            self._jump_was_small = abs(utc_s - due_s) <= _LEAP_S
             self._twilights.clock_moved(utc_s - due_s, bool(is_vouched_for))
-            # A leap from a time that was in doubt may have put it right.
-            if is_vouched_for is None and abs(utc_s - due_s) > _LEAP_S and not (self.alarm or other_doubt):
+            if was_near and is_vouched_for is None and not self._jump_was_small:
                 self._twilights.doubt.saw_fault(WRONG, _ACCUSED_FOR_S)
         if has_jumped or is_vouched_for:
             self._due_s = utc_s
