@@ -319,12 +319,12 @@ def test_the_first_time_after_a_flat_battery_owes_nothing_to_the_old_twilights(m
 
 @pytest.mark.parametrize("end", ["it leaps back", "it is set"])
 def test_a_clock_that_leaps_by_itself_is_wrong_with_no_twilight_to_judge_it(end):
-    assert Clock().go(1, step_s=7200) == []
+    assert [Clock().go(1, step_s=step_s) for step_s in (7200, -7200, 9 * DAY_S)] == [[]] * 3
     clock = Clock()
     assert clock.go(1, step_s=2700) == []
     assert clock.go(1, step_s=-7201) == clock.go(3600) == ["clock_wrong"]
     assert "jumped by itself" in next(clock.check.findings())
-    assert clock.check.sun_is_up_above() == 90 and clock.twilights.saved()["wrong"]
+    assert clock.check.sun_is_up_above() == 90
     if end == "it is set":
         clock.check.was_set(may_dim=False)
     assert clock.go(1, step_s=7201) == [] and clock.twilights.doubt.state == ON_PROBATION
@@ -404,8 +404,3 @@ def test_findings(dawn, dusk, words):
     lines = list(wrong_by(dawn, dusk).findings())
     assert len(lines) == len(words) and all(map(str.__contains__, lines, words))
     assert ["floodlight" in line for line in Clock().accused().check.findings()] == [True]
-
-
-def test_a_leap_from_a_time_that_is_on_probation_for_an_unknown_reason_is_no_alarm():
-    clock = Clock(seen([], [], probation=True))
-    assert clock.go(1, step_s=43200) == [] and clock.twilights.doubt.state == ON_PROBATION

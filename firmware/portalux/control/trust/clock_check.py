@@ -13,7 +13,7 @@ _STEADY_S = const(230)  # longer than headlights or lightning last
 _DAWN_DEGREES = (-3.0, 5.0)
 _ACCUSED_FOR_S = const(26 * 3600)
 _JUMP_S = const(300)
-_LEAP_S = const(7200)  # a smaller jump that nobody made waits for the twilights' verdict
+_LEAP_S = const(7200)  # in the time of day. Any other jump waits for the twilights' verdict
 _DRIFT_S = const(3600)  # the clock and the processor's crystal take longer than this to part by a second
 _TELLING_S = const(25 * 60)
 _VALID_FOR_S = const(60)
@@ -33,8 +33,9 @@ class ClockCheck:
         self._due_s: int | None = None  # what the clock should say, by the seconds that have elapsed
         self._too_bright = Timer(_STEADY_S)
         self._is_day = True  # daylight that is there from the start is no dawn
-        self._is_new_time, self._jump_was_small = True, False
+        self._is_new_time = True
         self._is_vouched_for: bool | None = None  # by whoever has just set it; None if nobody has
+        self._has_leapt = False  # by itself. That alarm lasts for as long as the probation
 
     def restore(self, accused_s: int) -> None:
         """After the twilights, so that the first reading is not measured against a sun that is known to be wrong."""
@@ -44,7 +45,7 @@ class ClockCheck:
         self.alarm = self.night_light.alarm or self._twilights.doubt.alarm
 
     def was_set(self, may_dim: bool = True) -> None:
-        self._is_new_time, self._is_vouched_for = True, may_dim
+        self._is_new_time, self._is_vouched_for, self._has_leapt = True, may_dim, False
         self._invalid.acquit()
         if may_dim:
             self.night_light.acquit()
@@ -59,14 +60,12 @@ class ClockCheck:
         is_vouched_for, self._is_vouched_for = self._is_vouched_for, None
         has_jumped = abs(utc_s - due_s) > _JUMP_S
         if has_jumped:
+            # A leap from a time that was in alarm may have put it right.
+            is_far = _LEAP_S < (utc_s - due_s) % 86400 < 86400 - _LEAP_S
+            self._has_leapt = is_far and is_vouched_for is None and not (self.alarm or other_doubt)
             self._is_new_time, self._too_bright.held_s = True, 0
             self.night_light.acquit()
-            # A leap from a time that may have been as far out may have put it right.
-            was_near = not (self.alarm or other_doubt) and (self._jump_was_small or not self._twilights.doubt.cause)
-            self._jump_was_small = abs(utc_s - due_s) <= _LEAP_S
             self._twilights.clock_moved(utc_s - due_s, bool(is_vouched_for))
-            if was_near and is_vouched_for is None and not self._jump_was_small:
-                self._twilights.doubt.saw_fault(WRONG, _ACCUSED_FOR_S)
         if has_jumped or is_vouched_for:
             self._due_s = utc_s
         elif utc_s != due_s and due_s % _DRIFT_S < elapsed_s:
@@ -83,7 +82,7 @@ class ClockCheck:
         self.alarm = (
             self._invalid.update(0 if outlook else _INVALID, elapsed_s)
             or self.night_light.alarm
-            or self._twilights.doubt.alarm
+            or (self._twilights.doubt.cause if self._has_leapt else self._twilights.doubt.alarm)
             # A new time that the light contradicts is doubted at once, but only for as long as that light lasts.
             or (WRONG if self._is_new_time and is_too_bright else 0)
         )
@@ -104,11 +103,7 @@ class ClockCheck:
     def sun_is_up_above(self) -> float:
         """With a clock in alarm: the height of its sun beyond which the true one is surely well up too."""
         twilights = self._twilights
-        if (
-            self.night_light.cause
-            or self.alarm != WRONG
-            or not (twilights.doubt.alarm and twilights.ahead_s | twilights.short_s)
-        ):
+        if self.night_light.cause or self.alarm != WRONG or not twilights.doubt.alarm:
             return 90.0
         return 5.0 + (abs(twilights.ahead_s) + abs(twilights.short_s) // 2) / 240  # it moves 1° in 4 minutes at most
 
@@ -116,13 +111,13 @@ class ClockCheck:
         twilights = self._twilights
         if self.alarm != WRONG:
             return
+        if self._has_leapt and not twilights.doubt.alarm:
+            yield "The clock has jumped by itself. Set the time, and check its battery and wiring."
+            return
         if not twilights.doubt.alarm:
             yield "There was daylight while the sun should be down. Check the time, then look for a floodlight."
             return
         ahead_s, short_s = twilights.ahead_s, twilights.short_s
-        if not (ahead_s or short_s):
-            yield "The clock has jumped by itself. Set the time, and check its battery and wiring."
-            return
         if abs(ahead_s) >= _TELLING_S:
             way = "ahead" if ahead_s > 0 else "behind"
             yield "By twilight the clock is about %d min %s. If it is right, check the longitude." % (
