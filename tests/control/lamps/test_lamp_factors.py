@@ -190,9 +190,10 @@ def test_with_no_room_for_a_test_a_rise_is_stray_light_but_not_beside_dim_lamps(
 
 
 def test_the_night_level_is_lifted_to_three_counts_less_the_steady_light():
-    for stray, level in ((0, 0.3), (0.1, 0.2)):
+    for stray, level in ((0, 0.3), (0.05, 0.25)):
         lamps = Lamps(l20=0, stray=stray)
-        lamps.zone.drive(0.1, 0, 0.0, lamps.status.duties)
+        lamps.zone.wanted_cd_m2 = 0.01
+        lamps.zone.drive(0.01, 0, 0.0, lamps.status.duties)
         lamps.lamps.steer(lamps.status.duties)
         assert 80 * lamps.status.duties[0] == pytest.approx(level)
 

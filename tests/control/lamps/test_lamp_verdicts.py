@@ -221,3 +221,13 @@ def test_lamps_that_were_wrongly_taken_for_dead_do_not_stay_at_full():
     bench.lighting.restore(learned)
     shares = bench.go(HOUR)
     assert max(shares) == 150 and shares[-1] < 1.1 and not bench.status.alarms
+
+
+@pytest.mark.parametrize("offset_lux", [-4, 0, 4])
+@pytest.mark.parametrize("left", [0.5, 0.6, 0.69, 0.8])
+def test_a_loss_that_a_coarse_sensor_cannot_see_at_night_leaves_the_road_its_light(left, offset_lux):
+    bench = Bench(NIGHT, inside=COARSE)
+    bench.shown = lambda lux: 10 * round((lux + offset_lux) / 10)
+    assert bench.go(300)[-1] == pytest.approx(1.6)
+    bench.lamps = [left * FACTOR]
+    assert bench.go(280)[-1] > 0.9

@@ -20,6 +20,8 @@ _AS_GOOD_AS_DEAD = const(0.1)
 _DEAD = const(0.0001)  # such a bank runs at full, and the next one does its work
 _FINEST_COUNT_LUX = const(1.0)  # the glow of distant headlights hides anything finer
 _VISIBLE_COUNTS = const(3)
+_UNSEEN_COUNTS = const(2.25)  # a fall this small may not show
+_LEAST_SHARE = const(0.85)  # of the need, after such a fall
 _SAMPLES = const(5)  # a change must show in all of them, which passing traffic does not
 _CHANGE = const(0.07)  # of the reading. Anything less waits for the next round of tests
 _DEEPEST_FIRST_FALL = const(0.25)  # a sign that goes off at night must not bring full light
@@ -125,8 +127,9 @@ class LampFactors:
             self._zone.drive(self._visible_cd_m2(), 0, 1.0, duties)
 
     def _visible_cd_m2(self) -> float:
-        """Below this, a coarse sensor that reads low could not tell the night's light from none."""
-        return _VISIBLE_COUNTS * self._count_cd_m2 - self._steady_cd_m2
+        """The least light at which a coarse sensor would see the lamps go out, or fall well below the need."""
+        count, least = self._count_cd_m2, _LEAST_SHARE * self._zone.wanted_cd_m2
+        return max(_VISIBLE_COUNTS * count - self._steady_cd_m2, least + _UNSEEN_COUNTS * count)
 
     def learn(self, measured: float, status: Status, elapsed_s: int) -> float:
         """Takes a sample in cd/m². Returns it over what new lamps would give."""
