@@ -123,6 +123,7 @@ def test_warnings():
     assert "in one step" in site_file.warnings(site_with(output=banks))[0]
 
 
+@pytest.mark.slow
 def test_fuzzed_sites_are_refused_or_run():
     chance, accepted = random.Random(4), 0
     junk = [

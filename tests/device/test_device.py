@@ -160,6 +160,7 @@ def test_a_crash_loop_ends_in_safe_mode_and_is_tried_again_later(board):
     assert status(board)["mode"] == "auto" and "watchdog" not in board.port.resets
 
 
+@pytest.mark.slow
 def test_crashes_far_apart_are_no_loop(board):
     for _ in range(4):
         board.interrupt(crash)

@@ -20,6 +20,7 @@ REQUEST = bytes.fromhex("01 03 00 00 00 01 84 0A")
 REPLY = frame("01 03 02 0064")
 
 
+@pytest.mark.slow
 def test_01_a_flat_top_in_sunshine(new_board):
     board = new_board(start_s=at(2026, 6, 21, 9), daylight=40000, lux={"chip": "bh1750", "optical_factor": 1})
     for board.world.lux in range(40000, 150001, 10000):

@@ -145,6 +145,7 @@ def test_a_fault_is_one_sensors_and_ends_by_itself(name, sensors, attribute, fau
     assert all(values(rig.second()) == TRUTH for _ in range(9))
 
 
+@pytest.mark.slow
 def test_however_late_a_reply_is_it_costs_no_other_sensor_its_reading():
     for delay_ms in range(240, 3300, 23):
         rig = Rig(**ON_RS485)

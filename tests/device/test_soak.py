@@ -9,6 +9,7 @@ def short_soak(run=RUNS[-1], as_flashed=True):
 
 
 @pytest.mark.parametrize("run", [RUNS[1], RUNS[-1]], ids=lambda run: f"{run[0]} {run[1].year}")
+@pytest.mark.slow
 def test_a_short_soak(run):
     soak = short_soak(run)
     soak.run()
@@ -79,6 +80,7 @@ def forget_to_save(device):
         (forget_to_save, "not being saved", True),
     ],
 )
+@pytest.mark.slow
 def test_the_short_soak_fails_with_a_planted_defect(defect, words, is_quiet):
     soak, planted = short_soak(as_flashed="relay" not in defect.__name__), []  # those use a private name
     run = soak.board.run
@@ -105,5 +107,6 @@ def test_the_year_of_faults_counts_dimness_and_call_outs():
     assert year.run().silent_dim_s["no fault"] > 3600
 
 
+@pytest.mark.slow
 def test_coarse_sensors_call_nobody_out():
     assert not Year(46, ("meter", "lamps", "modbus"), days=3, seed=1).run().needless

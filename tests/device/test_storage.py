@@ -42,6 +42,7 @@ def run_under_cloud(board, seconds):
         board.run(100)
 
 
+@pytest.mark.slow
 def test_counters_and_snow_outlast_a_power_cut_but_an_override_does_not(board):
     run_under_cloud(board, 3700)
     board.command("snow on"), board.command("override 10")
@@ -52,6 +53,7 @@ def test_counters_and_snow_outlast_a_power_cut_but_an_override_does_not(board):
 
 
 @pytest.mark.parametrize("trouble", [{"blocks": 0}, {"is_broken": True}])
+@pytest.mark.slow
 def test_a_full_or_broken_filesystem_never_stops_control(board, trouble):
     vars(board.filesystem).update(trouble)
     run_under_cloud(board, 4000)
@@ -69,6 +71,7 @@ def test_a_damaged_state_is_an_alarm_and_not_a_crash(new_board):
     assert board.command("alarms")[0].startswith("storage_fault")
 
 
+@pytest.mark.slow
 def test_the_journal_keeps_thirty_days_and_no_more_than_its_bound(new_board):
     board = new_board()
     board.run(2)
@@ -86,6 +89,7 @@ def test_the_journal_keeps_thirty_days_and_no_more_than_its_bound(new_board):
     assert "something 4950" in kept["events.txt"] and "something 1000" not in kept["events.txt"]
 
 
+@pytest.mark.slow
 def test_a_pulled_journal_replays_to_the_same_light(new_board, portalux, tmp_path):
     board = new_board(name="pico", meter={"chip": "ads1115"})
     for minute in range(70):

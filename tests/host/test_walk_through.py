@@ -40,6 +40,7 @@ def pull_a_journal(portalux, folder):
 
 @pytest.mark.usefixtures("coarse_year")
 @pytest.mark.parametrize("place", ["Sydney", pytest.param("Nairobi", marks=pytest.mark.slow)])
+@pytest.mark.slow
 def test_the_steps_work_as_written(portalux, place):
     text = PAGE.replace("2027-12-31", "2027-01-01")  # a day is as right as a year
     if place == "Nairobi":

@@ -92,6 +92,7 @@ def test_a_meter_that_reads_low_is_made_up_for_in_one_steady_alarm_and_recovers_
     assert last["alarms"] == "" and last["share"] < 1.05
 
 
+@pytest.mark.slow
 def test_dirt_that_gathers_slowly_never_leaves_the_lamps_dim():
     portal, rows = Portal(model={"scene_measured": "in a test"}), []
     for day in range(8):

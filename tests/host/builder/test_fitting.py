@@ -75,6 +75,7 @@ def test_coarser_horizons_are_announced_and_cost_no_light():
             assert 0.99 * needed <= given
 
 
+@pytest.mark.slow
 def test_a_site_too_large_is_refused_before_the_port_is_opened(portalux):
     surface = {"name": "é" * 80, "share": 0.02, "reflectance": 0.2, "horizon": [12.5] * 360}
     assert portalux("flash", write_site(surface=[surface] * 17), "--port", "none").refused("site.toml", "16 surfaces")
@@ -147,6 +148,7 @@ def for_the_report(): pass
             start_only.find(trees, [name])
 
 
+@pytest.mark.slow
 def test_every_name_in_the_linked_firmware_is_defined():
     def scopes(table):
         return [table, *(inner for child in table.get_children() for inner in scopes(child))]

@@ -115,6 +115,7 @@ def test_a_circle_of_imports_is_refused(link):
         link(trees_of("y = 1\nfrom pack.other import x", "x = 1\nfrom pack.user import y"))
 
 
+@pytest.mark.slow
 def test_rewriting_the_lines_changes_nothing_else():
     """With no numbers to put in, the result is what the compiler itself writes when told to leave lines out."""
     trees, _ = firmware.linked()

@@ -225,6 +225,7 @@ def test_an_overcast_log_still_tells_its_clock(portalux):
     assert proposal.as_json(None).keys() == proposal.as_json(result).keys()
 
 
+@pytest.mark.slow
 def test_a_program_gets_the_scenes_scale_too(portalux):
     site, scales = site_file.load(Path(write_site())).site, []
     for l20 in (3000, 6000):
@@ -236,6 +237,7 @@ def test_a_program_gets_the_scenes_scale_too(portalux):
     assert scales[1] == pytest.approx(2 * scales[0], rel=0.02) and result.l20_count == (rows.lux > 85000).sum()
 
 
+@pytest.mark.slow
 def test_the_doubts_hold_the_truth_about_as_often_as_they_claim():
     found = [pair for one in trials.invented(12) for pair in trials.errors(one, trials.outcome(one)).values()]
     in_doubts = np.array([abs(error) / doubt for error, doubt in found])

@@ -107,6 +107,7 @@ def brightnesses(site):
     return [one["reflectance"] * site["model"]["scene_scale"] * site["lux"]["calibration"] for one in site["surface"]]
 
 
+@pytest.mark.slow
 def test_a_borrowed_meter_finds_each_surface_and_the_light_holds_in_another_season(portalux):
     before = Path(describe(road=0.17, wall=0.18)).read_text()
     autumn = portal("2027-10-05", "co")
@@ -151,6 +152,7 @@ def test_a_reading_far_above_the_rest_raises_the_margin_and_not_the_scene(portal
     assert "far above the fit" in words and verified(portalux, rows)["under_lit"] == 0
 
 
+@pytest.mark.slow
 def test_snow_in_the_log_is_not_taken_for_the_ground_and_darkens_nothing(portalux):
     describe(wall=1.3 * WALL, lux=SNOWY)
     site, words = written(portalux, portal("2027-02-01", "oco", road=0.5))
@@ -159,6 +161,7 @@ def test_snow_in_the_log_is_not_taken_for_the_ground_and_darkens_nothing(portalu
     assert site["model"]["scene_margin"] >= 1.3 and "snow dates" in words
 
 
+@pytest.mark.slow
 def test_a_wall_gets_a_horizon_only_where_the_log_saw_the_sun_behind_it(portalux):
     describe()
     assert not any(one["horizon"] for one in written(portalux, portal(days="co"), "open.toml")[0]["surface"])
@@ -221,6 +224,7 @@ def test_the_parts_add_up_to_the_firmwares_estimate(portalux):
     ("spoil", "words"),
     [(lambda l20: l20 * np.linspace(1, 0.45, len(l20)), "got dirty"), (lambda l20: l20.clip(0, 1500), "saturates")],
 )
+@pytest.mark.slow
 def test_a_failing_borrowed_meter_is_not_fitted(portalux, spoil, words):
     before, rows = Path(describe()).read_text(), portal()
     outcome = portalux(
@@ -238,6 +242,7 @@ def test_a_mistyped_reading_by_hand_is_named(portalux):
 
 
 @pytest.mark.parametrize("snow", [False, True])
+@pytest.mark.slow
 def test_a_roads_shine_is_not_taken_for_its_reflectance_nor_is_snow_taken_to_shine(portalux, snow):
     text = Path(describe()).read_text().replace("# asphalt", '\nroad_class = "R3"')
     Path("site.toml").write_text(text + snow * SNOWY)

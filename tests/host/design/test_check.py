@@ -174,6 +174,7 @@ def test_a_zone_that_is_wholly_shed_is_warned_of():
     assert "output one is shed" in warnings("exit") and "is shed" not in warnings("threshold")
 
 
+@pytest.mark.slow
 def test_check_says_what_flash_would_do_with_a_large_site(portalux):
     fine = {"share": 0.04, "reflectance": 0.2, "horizon": [10.25] * 360}
     assert "to fit the board" in portalux("check", write_site(surface=[fine] * 8)).err

@@ -24,6 +24,7 @@ def silent_port():
 
 
 @pytest.mark.parametrize("command", [("flash", shipped.DEMO_SITE), ("console", "status"), ("pull",)])
+@pytest.mark.slow
 def test_no_board_and_a_busy_port(portalux, monkeypatch, silent_port, tmp_path, command):
     monkeypatch.setattr(port.list_ports, "comports", list)
     assert portalux(*command).refused("no board found", "--port")

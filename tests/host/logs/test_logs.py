@@ -173,6 +173,7 @@ def test_irradiance_on_a_tilted_sensor_agrees_with_pvlib(portalux):
 
 
 @pytest.mark.parametrize("name", ["703165TY.csv", "723170TYA.CSV"])
+@pytest.mark.slow
 def test_pvlibs_tmy3_files(portalux, name):
     path = Path(pvlib.__file__).parent / "data" / name
     hours, place = pvlib.iotools.read_tmy3(path, coerce_year=2023)

@@ -173,6 +173,7 @@ def test_a_long_report_is_small_and_draws_in_a_browser_with_names_as_text(portal
     assert not re.search(r'(src|href)="http', page)
 
 
+@pytest.mark.slow
 def test_its_own_csv_replays_with_no_meter_and_an_idle_fault_is_mentioned(portalux):
     portalux("simulate", write_site(), "--csv", "first.csv")
     outcome = portalux(

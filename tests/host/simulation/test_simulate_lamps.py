@@ -33,6 +33,7 @@ def write_log(headings, cells, minutes=60):
     return "--log", "log.csv", "--csv", "out.csv"
 
 
+@pytest.mark.slow
 def test_new_lamps_save_what_a_second_run_without_the_sensor_shows(portalux):
     days = ("--from", "2027-06-01", "--to", "2027-06-03")
     portalux("simulate", write_site(**AGEING), *days, "--csv", "open.csv")
@@ -44,6 +45,7 @@ def test_new_lamps_save_what_a_second_run_without_the_sensor_shows(portalux):
     assert all(float(row["road_cd_m2"]) >= 0.999 * min(320, float(row["needed_cd_m2"])) for row in closed)
 
 
+@pytest.mark.slow
 def test_lamps_out_is_noticed_in_five_minutes_and_forgiven_after_the_repair(portalux):
     portalux("simulate", write_site(**AGEING, **INSIDE), "--fault", "lamps-out@17:00-18:00", "--csv", "out.csv")
     rows = read_csv("out.csv")
@@ -132,6 +134,7 @@ def test_the_margins_cost_is_what_a_second_run_without_it_shows(portalux):
     assert figure("or ", out) == pytest.approx(365.25 * cost, rel=0.03)
 
 
+@pytest.mark.slow
 def test_the_report_is_in_local_time_and_has_the_duties_one_click_away(portalux, tmp_path):
     chromium = shutil.which("chromium") or pytest.skip("Chromium is not installed")
     arguments = ("--timezone", "Australia/Sydney", "--fault", "dead@21:30-21:40", "--report", "out.html")
