@@ -41,7 +41,7 @@ class Twilights:
         # The last two of each: the clock's time, and the lux of daylight at that moment.
         self._dawns: list[list[int]] = []
         self._dusks: list[list[int]] = []
-        self._dawn_was_bright = False
+        self._bright_dawns = 0  # of the last two, in a row: a cover may come off just after a late one
         self._seen_since_reset = _KEPT
         self.doubt = Doubt(3 * _DAY_S)  # a polar day brings no twilight to end a probation
         self.ahead_s = self.short_s = 0  # the clock against the sun; the day's length against the site's
@@ -61,7 +61,7 @@ class Twilights:
         return {
             "dawns": self._dawns,
             "dusks": self._dusks,
-            "bright": self._dawn_was_bright,
+            "bright": self._bright_dawns,
             "wrong": bool(self.doubt.alarm),
             "probation": self.doubt.state == ON_PROBATION,
         }
@@ -69,7 +69,7 @@ class Twilights:
     def restore(self, saved: LearnedTwilights, is_same_site: bool) -> None:
         """A corrected site is judged afresh, on the twilights already seen."""
         self._dawns, self._dusks = [list(one) for one in saved["dawns"]], [list(one) for one in saved["dusks"]]
-        self._dawn_was_bright = saved["bright"]
+        self._bright_dawns = int(saved["bright"])
         self._seen_since_reset = 0 if self._dawns or self._dusks else _KEPT
         if saved["wrong"]:
             self.doubt.saw_fault(WRONG)
@@ -129,7 +129,8 @@ class Twilights:
     def _record(self, crossing: list[int], is_bright: bool) -> None:
         crossing[1] = int(max(_LEVEL_LUX, crossing[1] - self.night_lux))
         if self._is_day:
-            self._dawns, self._dawn_was_bright = self._dawns[-1:] + [crossing], is_bright
+            self._dawns = self._dawns[-1:] + [crossing]
+            self._bright_dawns = min(2, self._bright_dawns + 1) if is_bright else 0
         else:
             self._dusks = self._dusks[-1:] + [crossing]
         self._seen_since_reset += 1
@@ -161,7 +162,7 @@ class Twilights:
         if lowest < _TOO_LOW or (is_lopsided and lowest < _EARLY):
             return True  # cloud cannot bring light early, so one day is enough
         is_far_out = is_shifted and abs(ahead_s) >= _FAR_WRONG_S
-        is_too_short = lowest > _TOO_HIGH and self._dawn_was_bright
+        is_too_short = lowest > _TOO_HIGH and self._bright_dawns == 2
         return has_two_days and (is_lopsided or is_far_out or is_too_short)
 
     def _lateness(self, twilight: list[int], side: int) -> tuple[int, float]:
