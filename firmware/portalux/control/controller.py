@@ -161,7 +161,7 @@ class Controller:
             meter, window = demand.meter, self.window
             if meter and demand.estimated_l20 and not (outlook.is_night or outlook.snow):
                 is_cloudy = bool(self.status.cloud)
-                meter.compare(demand.estimated_l20, window.gain, self._snow_gain, is_cloudy, outlook, elapsed_s)
+                meter.compare(demand.estimated_l20, window.gain, self._snow_gain, is_cloudy, outlook, elapsed_s, ratio)
             window.sample(ratio, outlook, elapsed_s)
             self._roughness.sample(ratio, elapsed_s)
             if demand.live_lux is None:
@@ -179,7 +179,7 @@ class Controller:
     def _models_snow(self, utc_s: int) -> bool:
         """A live meter is checked against bare ground, whatever the season."""
         meter = self.demand.meter
-        return self._is_snow(utc_s) and not (meter and meter.is_live())
+        return not (meter and meter.is_live()) and self._is_snow(utc_s)
 
     def needs_preparing(self, utc_s: int | None) -> bool:
         if utc_s is None or not self.outlook:

@@ -156,6 +156,15 @@ def test_a_scene_that_was_guessed_too_dark_does_not_hide_a_fading_meter(scale, f
     assert portal.go(24)[-1]["alarms"] == "" and portal.run.controller.meter_gain == 1
 
 
+@pytest.mark.parametrize("passes", [0.33, 0.6])
+def test_a_lux_sensor_that_is_dirty_in_the_first_days_does_not_leave_a_clean_meter_in_alarm(passes):
+    portal = Portal(model={"scene_scale": 1.1})
+    portal.go(72, lux=passes)
+    portal.run.controller.cleaned("lux")
+    rows = portal.go(72)
+    assert not any("meter" in row["alarms"] for row in rows) and rows[-1]["share"] < 1.15
+
+
 @pytest.mark.parametrize("month", [6, 2], ids=["summer", "snow season"])
 @pytest.mark.parametrize(("scale", "reads", "hours"), [(0.6, 0.02, 0.5), (1, 0.1, 4), (0.6, 0.3, 4), (0.45, 0.2, 4)])
 def test_the_alarm_for_a_blocked_meter_ends_when_it_is_cleared(scale, reads, hours, month):

@@ -123,8 +123,8 @@ class LampFactors:
         """Call once the zone has set them, unless it is at full light or set by hand."""
         if self.test.waiting:
             self.test.step_duties(duties)
-        elif self._zone.level_cd_m2 < self._visible_cd_m2():
-            self._zone.drive(self._visible_cd_m2(), 0, 1.0, duties)
+        elif self._zone.level_cd_m2 < (visible_cd_m2 := self._visible_cd_m2()):
+            self._zone.drive(visible_cd_m2, 0, 1.0, duties)
 
     def _visible_cd_m2(self) -> float:
         """The least light at which a coarse sensor would see the lamps go out, or fall well below the need."""

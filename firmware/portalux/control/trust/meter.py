@@ -32,6 +32,7 @@ _LEAST_PROOF_L20 = const(2.0)
 _BRIGHTEST_SNOW = const(6.0)
 _FOG_CD_M2_PER_LUX = const(0.6)  # twice what white fog gives under the whole of a cloudless sky's light
 _IMPLAUSIBLE_S = const(120)
+_SOUND_LUX = const(0.8)  # of a cloudless sky: a reading this high shows that the lux sensor loses little
 
 _LONGEST_SAMPLE_S = const(300)  # one reading is never a whole block
 _ROUGH = const(1.8)  # how far out the estimate can be when the sun may be shining, and is low or misses the sensor
@@ -170,11 +171,18 @@ class Meter:
         return True, measured, safe_measured
 
     def compare(
-        self, bare_l20: float, window_gain: float, snow_gain: float, is_cloudy: bool, outlook: Outlook, elapsed_s: int
+        self,
+        bare_l20: float,
+        window_gain: float,
+        snow_gain: float,
+        is_cloudy: bool,
+        outlook: Outlook,
+        elapsed_s: int,
+        of_cloudless: float = 1.0,
     ) -> None:
         """Once a minute, while the estimate is trusted. It may be `window_gain` too high, if the window was cleaned.
 
-        `snow_gain` is 1 outside the snow season.
+        `snow_gain` is 1 outside the snow season. `of_cloudless` is the lux sensor's reading over a cloudless sky's.
         """
         measured, ratios = self.health.value, self._ratios
         if measured is None or self.health.cause or bare_l20 < _DAYLIGHT_L20:
@@ -203,8 +211,9 @@ class Meter:
             least, most = exp(self._least_sum / self._block_s), exp(self._most_sum / self._block_s)
             self._new_block()
             ratios.learn(least, most, is_cloudy, snow_gain > 1.0)
-            if snow_gain == 1.0:
-                ratios.learn_usual(sqrt(least * most), is_cloudy)
+            # A dirty lux sensor passes for cloud, and would leave a clean meter looking dirty for good.
+            if snow_gain == 1.0 and of_cloudless * window_gain > _SOUND_LUX:
+                ratios.learn_usual(sqrt(least * most / window_gain), is_cloudy)
 
     def _new_block(self) -> None:
         self._least_sum = self._most_sum = 0.0

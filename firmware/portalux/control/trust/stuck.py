@@ -83,34 +83,40 @@ class Stuck:
                 self._mean, self._spells = self._mean or mean, []
                 self.is_stuck = abs(mean - self._mean) <= self._slack + step + _ROUNDING * mean
             else:
-                self._judge(mean, reference, step, is_daylight)
+                self._travel += min(_MOST_TRAVEL, int(1000 * abs(mean - self._mean) / (mean + 1.0)))
+                self._mean = mean
+                self._extend_spells(mean, reference, step, self._unsampled_s if reference or is_daylight else 0)
+                if mean:
+                    self._judge(mean, reference, step, is_daylight)
             self._sum, self._count, self._unsampled_s = 0.0, 0, 0
         return self.is_stuck
 
+    def _extend_spells(self, mean: float, reference: float, step: float, elapsed_s: int) -> None:
+        spells = self._spells
+        for band in range(len(spells)):
+            (width, counts), (low, high, seconds, then, travel) = _BANDS[band], spells[band]
+            low, high = mean if mean < low else low, mean if mean > high else high
+            if high - low > width * mean + counts * step:
+                del spells[band:]  # it has left this band, and the narrower ones too
+                break
+            spells[band] = low, high, seconds + elapsed_s, reference and (then or reference), travel
+        spells += [(mean, mean, 0, reference, self.witness._travel)] * (len(_BANDS) - len(spells))
+        self.still_s = spells[2][2]
+
     def _judge(self, mean: float, reference: float, step: float, is_daylight: bool) -> None:
-        self._travel += min(_MOST_TRAVEL, int(1000 * abs(mean - self._mean) / (mean + 1.0)))
-        self._mean = mean
+        """A spell convicts it if the reference, the sun or the witness has moved on meanwhile."""
         is_averaged = is_daylight and self._count > _MANY_READINGS  # as on a board; a log gives a row or two
         flickers = is_averaged and self._eight_changes_s < _FLICKER_S
         flattest_s = _FLATTEST_IN_SUN_S if is_averaged and self.is_sunlit else _FLATTEST_S
-        spells, travel = [], self.witness._travel
-        for (width, counts), (low, high, seconds, then, first_travel) in zip(_BANDS, self._spells):
-            low, high = min(low, mean), max(high, mean)
-            if high - low > width * mean + counts * step:
-                break  # it has left this band, and the narrower ones too
-            seconds += self._unsampled_s if reference or is_daylight else 0
-            then = reference and (then or reference)
-            spells.append((low, high, seconds, then, first_travel))
-            if seconds >= _LEAST_S and mean:
-                moved = (high - low + (0.0 if flickers else step)) / mean
-                lags = then and max(reference / then, then / reference) > 1.0 + self._least_change + _FOLLOWS * moved
-                is_too_flat = seconds > flattest_s * sqrt(moved)
-                is_left_behind = travel - first_travel > _LEAST_TRAVEL + _TRAVEL_PER_SHARE * moved
-                if lags or (is_daylight and (is_too_flat or is_left_behind)):
-                    self.convict(_NOISE_SPANS * (high - low))
-        self._spells = spells + [(mean, mean, 0, reference, travel)] * (len(_BANDS) - len(spells))
-        self.still_s = self._spells[2][2]
-
-        is_same = is_daylight and self._same_s >= _LEAST_S and mean
-        if is_same and (flickers or (step < _FINE_STEP and mean > _MANY_COUNTS * step)):
+        for low, high, seconds, then, travel in self._spells:
+            if seconds < _LEAST_S:
+                break  # those of the narrower bands are no longer
+            moved = (high - low + (0.0 if flickers else step)) / mean
+            lags = then and max(reference / then, then / reference) > 1.0 + self._least_change + _FOLLOWS * moved
+            is_too_flat = seconds > flattest_s * sqrt(moved)
+            is_left_behind = self.witness._travel - travel > _LEAST_TRAVEL + _TRAVEL_PER_SHARE * moved
+            if lags or (is_daylight and (is_too_flat or is_left_behind)):
+                self.convict(_NOISE_SPANS * (high - low))
+        is_fine = flickers or (step < _FINE_STEP and mean > _MANY_COUNTS * step)
+        if is_daylight and is_fine and self._same_s >= _LEAST_S:
             self.convict(0.0)
