@@ -5,10 +5,10 @@ from portalux.control.demand import Demand
 from portalux.control.estimate.minute_model import Outlook
 from portalux.control.estimate.roughness import Roughness
 from portalux.control.estimate.scene import Scene
-from portalux.control.estimate.snow import SNOW_SETTINGS as SNOW_SETTINGS
+from portalux.control.estimate.snow import SNOW_SETTINGS as SNOW_SETTINGS  # host only
 from portalux.control.estimate.snow import Snow
 from portalux.control.lamps.lighting import Lighting
-from portalux.control.lamps.override import LONGEST_OVERRIDE_MINUTES as LONGEST_OVERRIDE_MINUTES
+from portalux.control.lamps.override import LONGEST_OVERRIDE_MINUTES as LONGEST_OVERRIDE_MINUTES  # host only
 from portalux.control.lamps.override import Override
 from portalux.control.status import Status, alarm_bit
 from portalux.control.trust.doubt import Doubt
@@ -57,6 +57,7 @@ class Controller:
         kept = stored_doubts.saved(self.demand, self.window, self._marks, self._factors)
         self.demand = Demand(self.site, self._worst_ratios)
         stored_doubts.restore(kept, self.demand, self.window, self._marks, self._factors)
+        self.lighting.restart()
         self._start_afresh()
 
     def _start_afresh(self) -> None:
@@ -66,14 +67,13 @@ class Controller:
         self._bucket_s = self._unsampled_s = 0
         self._has_sample = False
         self._snow_gain = 1.0  # what the outlook leaves out
-        self.lighting.restart()
 
     def override(self, share: float, minutes: int, may_dim: bool = True, source: str = "console") -> None:
         """Hold every zone at a share of full light for a time; 0 minutes ends it. Never darker than night level."""
         self.lighting.override(share, minutes, may_dim, source)
 
     @property
-    def snow_setting(self) -> str:
+    def snow_setting(self) -> str:  # host only
         return self.snow.setting
 
     @snow_setting.setter

@@ -148,7 +148,7 @@ class Commands:
             device.set_snow(words[0], "console")
             self._record("snow " + words[0])
             yield from self._next_step()
-        yield "snow %s: the scene is taken as %s" % (device.controller.snow_setting, reports.cover(device.status))
+        yield "snow %s: the scene is taken as %s" % (device.controller.snow.setting, reports.cover(device.status))
 
     def _cleaned(self, words: list[str]) -> Lines:
         device = self._device

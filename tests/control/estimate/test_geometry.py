@@ -124,6 +124,7 @@ def test_the_darkest_daylight_is_known_only_once_the_sun_is_up():
     for elevation, share in ((0.45, 0), (0.55, 0.00088), (2.5, 0.004), (40, 0.008)):
         outlook = outlook_of(scene, sun_at(elevation, 100))
         assert outlook.darkest_lux == pytest.approx(share * outlook.yardstick_lux, rel=0.005)
+        assert outlook.darkest_l20 == pytest.approx(outlook.estimate(outlook.darkest_lux)[0], rel=0.25)
 
 
 def test_snow_gain_is_the_greater_of_those_under_overcast_and_in_sun():

@@ -125,7 +125,7 @@ def test_each_learner_gets_the_last_step_of_each_minute_once():
     calls, outlook, estimate = lessons(portal), controller.outlook, controller.demand.estimated_l20
     list(controller.prepare(portal.now_s + 60))
     assert calls == {
-        "meter": (estimate, 2.1, outlook.snow_gain(controller.scene), True, outlook, 80),
+        "meter": (estimate, 2.1, outlook.snow_gain(controller.scene), True, outlook, 80, 10000 / outlook.cloudless_lux),
         "window": (10000 / outlook.cloudless_lux, outlook, 80),
         "twilights": (portal.now_s, 10000, 80),
     }

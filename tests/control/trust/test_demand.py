@@ -27,6 +27,7 @@ class Portal:
             **dict.fromkeys(("is_night", "sun_in_cone"), False),
             sun=sun_at(50, 180),
             darkest_lux=400,
+            darkest_l20=12,
             yardstick_lux=90000,
             cloudless_lux=80000,
             ceiling_lux=1e9,

@@ -167,6 +167,17 @@ def test_saturation_replaces_no_graver_alarm_but_is_no_stuck_reading():
 
 
 @pytest.mark.parametrize(
+    "gap", [NO_READING, Reading(2 * DAY, SATURATED), None], ids=["unplugged", "saturated", "no gap"]
+)
+def test_a_sensor_that_returns_to_the_same_light_has_not_kept_still_meanwhile(gap):
+    health = lux_sensor()
+    for minute in range(40):
+        reading = gap if gap and 15 <= minute < 30 else Reading(DAY + 10 * (minute % 2))
+        health.update(reading, 60, 200, reference=1000 if minute < 20 else 2000)
+    assert health.alarm == (0 if gap else FROZEN)
+
+
+@pytest.mark.parametrize(
     ("value", "darkest", "alarm"), [(1100, 0, FROZEN), (900, 0, 0), (900, 20, FROZEN), (5, 20, COVERED)]
 )
 def test_a_steady_reading_is_frozen_unless_it_may_be_a_lamp_or_a_cover(value, darkest, alarm):

@@ -15,8 +15,8 @@ ESTIMATE, SAFE = 2000.0, 2300.0
 
 
 def sky(elevation=50, **changes):
-    day = {"is_night": False, "darkest_lux": 600, "yardstick_lux": 80000, "brightest_l20": 4000, "gloss": 1}
-    sun = {"sun": SimpleNamespace(elevation=elevation), "sensor_clearance": 50, "sensor_incidence": 0.8}
+    day = {"is_night": False, "darkest_lux": 600, "darkest_l20": 24, "yardstick_lux": 80000, "brightest_l20": 4000}
+    sun = {"sun": SimpleNamespace(elevation=elevation), "sensor_clearance": 50, "sensor_incidence": 0.8, "gloss": 1}
     return SimpleNamespace(**day | sun | changes)
 
 

@@ -248,6 +248,14 @@ def test_a_foggy_first_day_does_not_make_a_clean_meter_look_dirty():
     assert {row["alarms"] for row in rows} == {""} and rows[-1]["share"] < 1.2
 
 
+def test_snow_in_a_new_meters_first_days_makes_it_look_dirty_until_the_scene_is_measured():
+    portal = Portal()
+    portal.go(72, snow=2)
+    assert portal.go(24)[-1]["alarms"] == "meter_dirty"
+    portal.reset(**MEASURED)
+    assert portal.go(24)[-1]["alarms"] == ""
+
+
 def test_the_floor_under_a_low_meter_does_not_flicker():
     portal = Portal(MIDNIGHT_S + 7 * 3600, 60)
     for reads, is_suspect in ((0.75, False), (0.7, True), (0.75, True), (0.8, False)):

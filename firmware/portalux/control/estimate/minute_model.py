@@ -40,7 +40,7 @@ class Outlook:
         self.clear_lux = 0.0  # the reference model on the sensor's plane, without terrain
         self.yardstick_lux = 0.0
         self.cloudless_lux = 0.0  # what this sensor usually reads with no cloud
-        self.darkest_lux = 0.0  # no sky gives less; 0 while the sun is too low to say
+        self.darkest_lux = self.darkest_l20 = 0.0  # no sky gives less; 0 while the sun is too low to say
         self.ceiling_lux = DAYLIGHT_LUX if self.is_night else 1e9  # more cannot be daylight at this time
         self.brightest_l20 = 0.0
         self.sensor_incidence = 0.0  # 0 where the sun does not reach the sensor
@@ -136,6 +136,7 @@ class Outlook:
             self.brightest_l20 = brightest_l20
         if not kind and self.sun.elevation > 0.5:
             self.darkest_lux = _DARKEST_SHARE * self.yardstick_lux * shaded * min(1.0, self.sun.elevation / 5.0)
+            self.darkest_l20 = self.darkest_lux * l20 / lux
 
     def estimate(self, lux: float) -> tuple[float, float, float]:
         """L20, L20 with its margin, and the chance that cloud hides the sun. Not for use at night."""

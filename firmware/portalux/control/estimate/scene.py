@@ -107,7 +107,7 @@ class Scene:
             cover.sensor_from_terrain = max(0.001, (1.0 - self.sensor_sky_view) * cover.lux_from_terrain)
         self._is_built = True
 
-    def sensor_from_terrain(self, snow: bool) -> float:
+    def sensor_from_terrain(self, snow: bool) -> float:  # host only
         """Lux on the sensor for each lux of horizontal daylight."""
         return self.covers[snow].sensor_from_terrain
 

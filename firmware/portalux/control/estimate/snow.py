@@ -3,7 +3,7 @@
 from portalux.hints import SnowSection
 from portalux.utc import to_fields
 
-SNOW_SETTINGS = ("auto", "on", "off")
+SNOW_SETTINGS = ("auto", "on", "off")  # host only
 SNOW_OFF_S = 7 * 86400  # bare ground today says nothing about next week
 
 

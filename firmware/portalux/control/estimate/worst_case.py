@@ -31,7 +31,7 @@ def survey(scene: Scene, latitude: float, ratios: list[float]) -> Slices:
     even_sky = [sum(cover.sky_weights) / pi * _HORIZON_GAIN for cover in scene.covers]
     for snow in (False, True):
         overcast = even_sky[snow] + scene.covers[snow].l20_from_terrain + scene.sky_share * _HORIZON_GAIN / pi
-        ratios[snow] = overcast / (scene.sensor_sky_view + scene.sensor_from_terrain(snow))
+        ratios[snow] = overcast / (scene.sensor_sky_view + scene.covers[snow].sensor_from_terrain)
 
     sin_latitude, cos_latitude = sin(radians(latitude)), cos(radians(latitude))
     for declination in _DECLINATIONS_DEGREES:
@@ -70,4 +70,4 @@ def _consider(scene: Scene, sun: Sun, even_sky: list[float], level_sum: float, r
             incidences[index] = road.incidence(sun, snow)
         direct = beam * sum([gain * incidence for gain, incidence in zip(cover.l20_per_lux, incidences)])
         l20 = direct + even * even_sky[snow] + total * cover.l20_from_terrain + visible
-        ratios[snow] = max(ratios[snow], l20 / (lux + total * scene.sensor_from_terrain(snow)))
+        ratios[snow] = max(ratios[snow], l20 / (lux + total * scene.covers[snow].sensor_from_terrain))

@@ -50,7 +50,7 @@ class Lighting:
 
             self.fallback = Fallback(site)
 
-    def restart(self) -> None:
+    def restart(self) -> None:  # host only
         for zone in self.zones:
             zone.restart()
         for part in (self.inside, self.traffic, self.direction, self.fallback, self.shortfall):

@@ -72,7 +72,7 @@ class Zone:
             if duties[bank[0]] or not place:
                 self._banks_on = place + 1
 
-    def is_all_on(self) -> bool:
+    def is_all_on(self) -> bool:  # host only
         return self._banks_on == len(self._banks)
 
     def hold(self, seconds: int) -> None:

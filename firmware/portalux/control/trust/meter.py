@@ -26,7 +26,6 @@ _SCATTER = const(1.04)  # of the estimate, from minute to minute
 _COVERED = const(0.03)
 _BLOCKED = const(0.15)  # no shadow does this
 _RECOVERED = const(0.78)  # from `SUDDEN`
-_DULL_DAY_SHARE = const(0.2)  # of the brightest L20
 _DARKEST_L20_PER_LUX = const(0.0005)  # a forest in the shade gives ten times this
 _LEAST_PROOF_L20 = const(2.0)
 _BRIGHTEST_SNOW = const(6.0)
@@ -88,7 +87,8 @@ class Meter:
         self.loss.doubt.restore([saved["doubt"], BLOCK_S * blocks, saved.get("cleaned", 0)])
         self.loss.learn(saved["permille"] / saved["usual_permille"])
         self.implausible.restore([DISAGREES * saved["impossible"]] + saved.get("impossible_probation", [0, 0]))
-        ratios.usual, ratios.usual_weight = saved["usual_permille"] / 1000, saved.get("usual_weight", 0)
+        ratios.set_usual(saved["usual_permille"] / 1000)
+        ratios.usual_weight = saved.get("usual_weight", 0)
         self._is_suspect, ratios.snow_blocks = saved["suspect"], saved["snow_blocks"]
 
     def site_was_edited(self, factor_raised_by: float, scene_raised_by: float) -> None:
@@ -136,8 +136,9 @@ class Meter:
         health, darkest, enough, sun_lux = self.health, 0.0, 0.0, 0.0
         if outlook and outlook.darkest_lux:
             # The sun is its reference. The estimate can jump with a shadow, or with a fault of the lux sensor.
-            sun_lux, dull = outlook.yardstick_lux, _DULL_DAY_SHARE * outlook.brightest_l20
-            darkest = _COVERED * min(estimate or dull, dull)
+            sun_lux, darkest = outlook.yardstick_lux, outlook.darkest_l20
+            if estimate:
+                darkest = min(darkest, _COVERED * estimate)
         elif lux and not outlook and lux > DAYLIGHT_LUX:
             darkest = _DARKEST_L20_PER_LUX * lux
         if health.is_dim and estimate and estimate > _LEAST_PROOF_L20:

@@ -72,7 +72,7 @@ class MeterLoss:
         """A quarter-hour's ratio lay between these. From here on they are shares of a clean meter's."""
         least, most, loss, doubt = least / self.usual, most / self.usual, self.loss, self.loss.doubt
         now, ratio = loss.transmission, sqrt(least * most)
-        if doubt.cause and most < self._limits[0]:
+        if doubt.cause and max(most, now) < self._limits[0]:  # a probation fails only where a new alarm would come
             doubt.saw_fault(doubt.cause, BLOCK_S)
         if SUDDEN * least > now:
             self.snow_blocks = min(self.snow_blocks + 1, 2 * SNOW_BLOCKS)

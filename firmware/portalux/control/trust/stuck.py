@@ -59,6 +59,10 @@ class Stuck:
         """Whether the last minute's reading was all but the same as the one before."""
         return bool(self._spells and self._spells[1][2])
 
+    def interrupt(self) -> None:
+        """The readings have a gap. The light may have come back to where it was, so no spell goes on."""
+        self._spells = []
+
     def forget_reference(self) -> None:
         """It has jumped for a reason that is not in the light."""
         self._spells = [(low, high, seconds, 0.0, travel) for low, high, seconds, _, travel in self._spells]
