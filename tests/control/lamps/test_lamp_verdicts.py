@@ -231,3 +231,11 @@ def test_a_loss_that_a_coarse_sensor_cannot_see_at_night_leaves_the_road_its_lig
     assert bench.go(300)[-1] == pytest.approx(1.6)
     bench.lamps = [left * FACTOR]
     assert bench.go(280)[-1] > 0.9
+
+
+@pytest.mark.parametrize(("l20", "stray_lux", "alarms"), [(NIGHT, 25, []), (2000, 900, ["lamps_dim"])])
+def test_a_deep_fall_is_no_witness_at_night_when_a_sign_going_off_makes_one(l20, stray_lux, alarms):
+    bench = Bench(l20, stray_lux=stray_lux)
+    bench.stray_lux = 0
+    show(bench, 0.5, 0.5, 0.5)
+    assert alarm_names(bench.status.alarms) == alarms

@@ -138,6 +138,13 @@ def test_a_blocked_meter_said_to_be_clean_is_found_again_as_fast():
     assert bench.go(100) == ["meter_disagrees"]
 
 
+def test_the_minutes_before_a_cleaning_do_not_count_against_it():
+    bench = Bench(0.5)
+    assert bench.go(1000, 14) == ["meter_dirty"]
+    bench.meter.cleaned()
+    assert bench.go(1000, 29) == [] and bench.go(1000) == ["meter_dirty"]
+
+
 def test_an_uncertain_estimate_neither_accuses_nor_clears_a_blocked_meter():
     bench, low_sun = Bench(), sky(0)
     assert bench.go(200, 5, low_sun) == [] and bench.go(200, 3) == bench.go(500, 20, low_sun) == ["meter_disagrees"]

@@ -224,9 +224,11 @@ class LampFactors:
         self._tested[index] = max(low, min(tested, high))
         most = likely if high - low < 2 * _AGREE else high
         self._set(index, max(low, min(seen, most), min(tested, likely) if is_clear else 0.0))
+        # At night a little less stray light makes a deep fall too.
+        has_fallen_far = seen < _DEEP_FALL * limit and self._before_tests[2] > _TWILIGHT_L20
         if low > (limit if tested > limit else _MENDED * limit):
             self._name(index, False)
-        elif high < limit and (is_dim or tested < limit or seen < _DEEP_FALL * limit):
+        elif high < limit and (is_dim or tested < limit or has_fallen_far):
             self._name(index, True)
         elif low > limit if is_dim else high < limit:  # one witness is not enough
             self._call_for_tests(True)

@@ -109,7 +109,8 @@ class Meter:
 
     def cleaned(self) -> None:
         self.health.dark.cleaned()
-        self.loss.doubt.cleaned()
+        if self.loss.doubt.cleaned():
+            self._new_block()  # what came before must not count against the word
         if self.implausible.cleaned():
             self._out_of_bounds.held_s = 0
 
