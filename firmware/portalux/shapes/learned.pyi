@@ -20,7 +20,7 @@ class LearnedHealth(TypedDict):
 class LearnedTwilights(TypedDict):
     dawns: list[list[int]]
     dusks: list[list[int]]
-    bright: int  # dawns in a row; release 0.2.0 stored true for one
+    bright: bool
     wrong: bool
     probation: NotRequired[bool]
 

@@ -37,7 +37,7 @@ def seen(dawns, dusks, latitude=46, is_same_site=True, **saved):
         for side, minutes in ((-1, dawns), (1, dusks))
     )
     twilights = Twilights(latitude, 0)
-    twilights.restore({"dawns": dawns, "dusks": dusks, "bright": 2, "wrong": False} | saved, is_same_site)
+    twilights.restore({"dawns": dawns, "dusks": dusks, "bright": True, "wrong": False} | saved, is_same_site)
     return twilights
 
 
@@ -172,6 +172,8 @@ def test_a_coarse_log_times_them_without_bias_and_only_two_of_each_are_kept():
         (lambda lux, hour: 5000 * (hour > 2), 5, 0),  # a lamp
         (lambda lux, hour: 200 * (hour % 1 > 0.6), 5, 0),  # traffic
         (lambda lux, hour: 0 if 5.4 < hour < 5.5 else lux, 6.3, 1),  # a passing storm
+        (lambda lux, hour: lux * (0.04 if hour < 6 else 1), 8, 0),  # a thin cover comes off
+        (lambda lux, hour: lux * (0.2 if hour < 6 else 1), 8, 1),  # the sun clears a hill
         (lambda lux, hour: 5000 if hour > 2 else 120 * (hour > 1), 5, 1),
         (lambda lux, hour: 5000 if hour > 2 else 40 * (hour > 1), 5, 0),
         (lambda lux, hour: 400 * (hour > 2), 5, 1),
@@ -185,17 +187,6 @@ def test_what_counts_as_a_dawn(sky, hours, dawns):
 @pytest.mark.parametrize(("most_lux", "is_bright"), [(1100, False), (1300, True)])
 def test_a_covered_sensors_dawn_is_not_bright(most_lux, is_bright):
     assert watch(Twilights(46, 0), 0, 7, lambda lux, hour: min(lux, most_lux))["bright"] == is_bright
-
-
-@pytest.mark.parametrize(("covered", "is_wrong"), [(True, False), (False, True)])
-def test_a_cover_that_comes_off_just_after_a_late_dawn_does_not_make_the_days_short(covered, is_wrong):
-    """At 63° in March, a cover passing 4 % moves each twilight by over an hour. Short days are bright by mid-morning."""
-    twilights = seen([80], [-80, -80], 63, bright=not covered)
-    twilights.sample(crossing_s(2, -1, 63), 0, 60)
-    dawn_s = crossing_s(2, -1, 63) + 80 * 60
-    for minute in range(-5, 70):
-        twilights.sample(dawn_s + 60 * minute, 150 + 10 * minute if minute < 10 else 9000, 60)
-    assert len(twilights.saved()["dawns"]) == 2 and bool(twilights.doubt.alarm) == is_wrong
 
 
 def test_a_twilight_in_a_gap_or_before_a_jump_is_not_timed():

@@ -177,6 +177,15 @@ def test_a_sensor_that_returns_to_the_same_light_has_not_kept_still_meanwhile(ga
     assert health.alarm == (0 if gap else FROZEN)
 
 
+def test_a_loose_terminal_does_not_hide_a_stuck_sensor():
+    health = lux_sensor()
+    for minute in range(28):
+        if not minute % 2:
+            health.update(NO_READING, 60, 200)
+        health.update(Reading(DAY + 10 * (minute % 2)), 60, 200, reference=1000 * 1.01**minute)
+    assert health.stuck.is_stuck
+
+
 @pytest.mark.parametrize(
     ("value", "darkest", "alarm"), [(1100, 0, FROZEN), (900, 0, 0), (900, 20, FROZEN), (5, 20, COVERED)]
 )

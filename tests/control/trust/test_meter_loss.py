@@ -156,6 +156,13 @@ def test_a_probation_does_not_fail_on_a_low_hour_that_would_raise_no_new_alarm()
     assert ratios.loss.doubt.state == IN_ALARM
 
 
+def test_a_cleaning_that_makes_the_meter_clearly_worse_fails_in_half_an_hour():
+    ratios = settled(0.7)
+    ratios.loss.learn(0.83), ratios.loss.doubt.cleaned()
+    feed(ratios, 0.69, 2)
+    assert ratios.loss.doubt.state == IN_ALARM
+
+
 def test_snow_is_counted_against_what_this_meter_gives_for_bare_ground():
     ratios, counts = settled(0.5), []
     for ratio, blocks, rough in ((0.71, 1, 1), (1.5, 9, 1), (0.3, 1, 1), (0.6, 1, 1.3), (0.68, 1, 1), (0.4, 9, 1)):

@@ -252,7 +252,7 @@ def test_snow_in_a_new_meters_first_days_makes_it_look_dirty_until_the_scene_is_
     portal = Portal()
     portal.go(72, snow=2)
     assert portal.go(24)[-1]["alarms"] == "meter_dirty"
-    portal.reset(**MEASURED)
+    portal.reset(model={"scene_scale": 1.02} | MEASURED["model"])
     assert portal.go(24)[-1]["alarms"] == ""
 
 

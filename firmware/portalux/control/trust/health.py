@@ -91,7 +91,7 @@ class SensorHealth:
             if self._silent_s <= _GRACE_S and last is not None:
                 return
             self.value, fault = None, self._missing if value is None else self._absurd
-            self.stuck.interrupt()
+            self.stuck.interrupt(elapsed_s)
         else:
             is_daylight = True
             if value <= self._daylight:
@@ -103,7 +103,7 @@ class SensorHealth:
                 self._check_dark(value, elapsed_s, darkest, enough)
             if reading.status == SATURATED:
                 self.stuck.is_stuck = False
-                self.stuck.interrupt()
+                self.stuck.interrupt(elapsed_s)
                 # One saturated reading out of the dark is lightning. Nor may this, the mildest fault, replace another.
                 if (darkest or last is None or last > self._daylight) and self.chip.cause in (0, self.saturated):
                     fault = self.saturated

@@ -87,8 +87,7 @@ class Meter:
         self.loss.doubt.restore([saved["doubt"], BLOCK_S * blocks, saved.get("cleaned", 0)])
         self.loss.learn(saved["permille"] / saved["usual_permille"])
         self.implausible.restore([DISAGREES * saved["impossible"]] + saved.get("impossible_probation", [0, 0]))
-        ratios.set_usual(saved["usual_permille"] / 1000)
-        ratios.usual_weight = saved.get("usual_weight", 0)
+        ratios.usual, ratios.usual_weight = saved["usual_permille"] / 1000, saved.get("usual_weight", 0)
         self._is_suspect, ratios.snow_blocks = saved["suspect"], saved["snow_blocks"]
 
     def site_was_edited(self, factor_raised_by: float, scene_raised_by: float) -> None:

@@ -24,6 +24,7 @@ _PULL = const(0.004)  # of a quarter-hour on the transmission: up to a sixth in 
 _NEAR = const(0.05)  # within this the pull is in proportion
 _HAZE = const(1.1)  # raises the ratio, and never lowers it
 SUDDEN = const(0.72)  # a ratio this far below or above the expected one is no scatter: a web, a cleaning, or snow
+_CLEARLY_WORSE = const(0.85)
 _JUMP_BLOCKS = const(14)  # longer than a valley's side shades the portal while the sun is on the sensor
 _SUNNY_WEIGHT = const(3)  # a high ratio under cloud may be fog, so sunshine counts for more
 _HINT_BLOCKS = const(6)  # the alarm goes long before the gain does
@@ -72,7 +73,8 @@ class MeterLoss:
         """A quarter-hour's ratio lay between these. From here on they are shares of a clean meter's."""
         least, most, loss, doubt = least / self.usual, most / self.usual, self.loss, self.loss.doubt
         now, ratio = loss.transmission, sqrt(least * most)
-        if doubt.cause and max(most, now) < self._limits[0]:  # a probation fails only where a new alarm would come
+        # Once the median is above the limit, an hour's scatter below it fails no probation.
+        if doubt.cause and most < self._limits[0] and (now < self._limits[0] or most < _CLEARLY_WORSE * now):
             doubt.saw_fault(doubt.cause, BLOCK_S)
         if SUDDEN * least > now:
             self.snow_blocks = min(self.snow_blocks + 1, 2 * SNOW_BLOCKS)

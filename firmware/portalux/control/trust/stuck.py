@@ -41,7 +41,7 @@ class Stuck:
         self.still_s = 0  # for which it has kept within 0.4 %
         self._last = self._sum = self._slack = 0.0
         self._mean = 0.0  # of the last minute; while it is stuck, of the minute that showed it
-        self._count = self._unsampled_s = self._same_s = self._eight_changes_s = self._travel = 0
+        self._count = self._unsampled_s = self._same_s = self._eight_changes_s = self._gap_s = self._travel = 0
         # For each band: the lowest and highest mean, the seconds so far, and the first reference and witness's travel.
         self._spells: list[tuple[float, float, int, float, int]] = []
 
@@ -59,9 +59,11 @@ class Stuck:
         """Whether the last minute's reading was all but the same as the one before."""
         return bool(self._spells and self._spells[1][2])
 
-    def interrupt(self) -> None:
-        """The readings have a gap. The light may have come back to where it was, so no spell goes on."""
-        self._spells = []
+    def interrupt(self, elapsed_s: int) -> None:
+        """For a step with no reading. Over a long gap the light may have come back to where it was."""
+        self._gap_s += elapsed_s
+        if self._gap_s > _LEAST_S:
+            self._spells, self._gap_s = [], 0
 
     def forget_reference(self) -> None:
         """It has jumped for a reason that is not in the light."""
@@ -92,7 +94,7 @@ class Stuck:
                 self._extend_spells(mean, reference, step, self._unsampled_s if reference or is_daylight else 0)
                 if mean:
                     self._judge(mean, reference, step, is_daylight)
-            self._sum, self._count, self._unsampled_s = 0.0, 0, 0
+            self._sum, self._count, self._unsampled_s, self._gap_s = 0.0, 0, 0, 0
         return self.is_stuck
 
     def _extend_spells(self, mean: float, reference: float, step: float, elapsed_s: int) -> None:

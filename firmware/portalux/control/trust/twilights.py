@@ -41,7 +41,7 @@ class Twilights:
         # The last two of each: the clock's time, and the lux of daylight at that moment.
         self._dawns: list[list[int]] = []
         self._dusks: list[list[int]] = []
-        self._bright_dawns = 0  # of the last two, in a row: a cover may come off just after a late one
+        self._dawn_was_bright = False
         self._seen_since_reset = _KEPT
         self.doubt = Doubt(3 * _DAY_S)  # a polar day brings no twilight to end a probation
         self.ahead_s = self.short_s = 0  # the clock against the sun; the day's length against the site's
@@ -61,7 +61,7 @@ class Twilights:
         return {
             "dawns": self._dawns,
             "dusks": self._dusks,
-            "bright": self._bright_dawns,
+            "bright": self._dawn_was_bright,
             "wrong": bool(self.doubt.alarm),
             "probation": self.doubt.state == ON_PROBATION,
         }
@@ -69,7 +69,7 @@ class Twilights:
     def restore(self, saved: LearnedTwilights, is_same_site: bool) -> None:
         """A corrected site is judged afresh, on the twilights already seen."""
         self._dawns, self._dusks = [list(one) for one in saved["dawns"]], [list(one) for one in saved["dusks"]]
-        self._bright_dawns = int(saved["bright"])
+        self._dawn_was_bright = saved["bright"]
         self._seen_since_reset = 0 if self._dawns or self._dusks else _KEPT
         if saved["wrong"]:
             self.doubt.saw_fault(WRONG)
@@ -113,13 +113,15 @@ class Twilights:
         elif is_day == self._is_day:
             self._turning_s = max(0, self._turning_s - elapsed_s)
         else:
+            # Twilight comes gradually. A lamp or a cover jumps past the level.
+            near = 1.3 + elapsed_s / 200
             if not self._turning_s:
-                # Twilight comes gradually. A lamp or a cover jumps past the level.
-                near = 1.3 + elapsed_s / 200
                 is_gradual = (last_lux > level) != is_day and (
                     level / near < lux < level * near or level / near < last_lux < level * near
                 )
                 self._crossing = [utc_s - elapsed_s // 2, int(level)] if is_gradual else None
+            elif last_lux > level and lux > _TRUE_DAYLIGHT * near * last_lux:
+                self._crossing = None  # a cover has come off, so this dawn was seen through it
             self._turning_s += elapsed_s
             if self._turning_s >= _SETTLED_S:
                 self._is_day, self._turning_s = is_day, 0
@@ -129,8 +131,7 @@ class Twilights:
     def _record(self, crossing: list[int], is_bright: bool) -> None:
         crossing[1] = int(max(_LEVEL_LUX, crossing[1] - self.night_lux))
         if self._is_day:
-            self._dawns = self._dawns[-1:] + [crossing]
-            self._bright_dawns = min(2, self._bright_dawns + 1) if is_bright else 0
+            self._dawns, self._dawn_was_bright = self._dawns[-1:] + [crossing], is_bright
         else:
             self._dusks = self._dusks[-1:] + [crossing]
         self._seen_since_reset += 1
@@ -162,7 +163,7 @@ class Twilights:
         if lowest < _TOO_LOW or (is_lopsided and lowest < _EARLY):
             return True  # cloud cannot bring light early, so one day is enough
         is_far_out = is_shifted and abs(ahead_s) >= _FAR_WRONG_S
-        is_too_short = lowest > _TOO_HIGH and self._bright_dawns == 2
+        is_too_short = lowest > _TOO_HIGH and self._dawn_was_bright
         return has_two_days and (is_lopsided or is_far_out or is_too_short)
 
     def _lateness(self, twilight: list[int], side: int) -> tuple[int, float]:
