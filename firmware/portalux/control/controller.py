@@ -159,9 +159,11 @@ class Controller:
             elapsed_s, self._unsampled_s = self._unsampled_s, 0
             ratio = demand.trusted_lux / outlook.cloudless_lux if demand.trusted_lux and not outlook.is_night else 0.0
             meter, window = demand.meter, self.window
-            if meter and demand.estimated_l20 and not (outlook.is_night or outlook.snow):
-                is_cloudy = bool(self.status.cloud)
-                meter.compare(demand.estimated_l20, window.gain, self._snow_gain, is_cloudy, outlook, elapsed_s, ratio)
+            l20, plain_l20, gain = demand.estimated_l20, demand.plain_l20, window.gain
+            if meter and l20 and plain_l20 and not (outlook.is_night or outlook.snow):
+                # More lux can turn sunshine into sun beside white cloud, so L20 may grow by more than the gain.
+                too_high_by, is_cloudy = max(gain, l20 / plain_l20), bool(self.status.cloud)
+                meter.compare(l20, too_high_by, self._snow_gain, is_cloudy, outlook, elapsed_s, gain * ratio)
             window.sample(ratio, outlook, elapsed_s)
             self._roughness.sample(ratio, elapsed_s)
             if demand.live_lux is None:

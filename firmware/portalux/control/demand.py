@@ -51,7 +51,7 @@ class Demand:
         self.live_lux: float | None = None  # calibrated; None unless the sensor follows the light
         self.trusted_lux: float | None = None  # the same, but None unless sensor and clock are both trusted
         self.estimated_l20: float | None = None  # from the trusted lux alone
-        self._plain_l20: float | None = None  # the same by day, without the window's gain
+        self.plain_l20: float | None = None  # the same by day, without the window's gain
         self.night = Timer(_LONGEST_NIGHT_S)  # while there is neither a clock nor daylight
         self._glare = Glare(site)
         self._cloudiness: float | None = None
@@ -86,7 +86,7 @@ class Demand:
         self.trusted_lux = believed if outlook else None
         alarms = sensor.alarm | clock.alarm | window.doubt.alarm
 
-        hidden = self.estimated_l20 = self._plain_l20 = None
+        hidden = self.estimated_l20 = self.plain_l20 = None
         if outlook:
             self.night.held_s = 0
             mode, l20, safe_l20, hidden = self._with_clock(outlook, gain)
@@ -105,7 +105,7 @@ class Demand:
 
         if meter:
             check = self.meter or self.fit_meter()
-            alarms |= check.read(meter, elapsed_s, outlook, believed, self._plain_l20)
+            alarms |= check.read(meter, elapsed_s, outlook, believed, self.plain_l20)
             if sensor.may_be_dark:
                 least_l20 = 0.0 if check.health.cause else (check.health.value or 0.0) - check.health.offset
                 sensor.witnessed = least_l20 / _MOST_L20_PER_LUX / self._calibration
@@ -176,7 +176,7 @@ class Demand:
             if outlook.sensor_incidence <= _LOWEST_CLOUD_INCIDENCE:
                 hidden = None
         if not sensor.cause:
-            self.estimated_l20, self._plain_l20 = l20, plain_l20
+            self.estimated_l20, self.plain_l20 = l20, plain_l20
             return "auto", l20, safe_l20, hidden
         # A saturated reading is a lower bound: it can show sun, never cloud.
         shows_sun = sensor.cause == sensor.saturated and hidden is not None and hidden <= 0.5

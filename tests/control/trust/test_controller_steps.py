@@ -125,12 +125,29 @@ def test_each_learner_gets_the_last_step_of_each_minute_once():
     calls, outlook, estimate = lessons(portal), controller.outlook, controller.demand.estimated_l20
     list(controller.prepare(portal.now_s + 60))
     assert calls == {
-        "meter": (estimate, 2.1, outlook.snow_gain(controller.scene), True, outlook, 80, 10000 / outlook.cloudless_lux),
+        "meter": (
+            estimate,
+            2.1,
+            outlook.snow_gain(controller.scene),
+            True,
+            outlook,
+            80,
+            2.1 * (10000 / outlook.cloudless_lux),
+        ),
         "window": (10000 / outlook.cloudless_lux, outlook, 80),
         "twilights": (portal.now_s, 10000, 80),
     }
     calls.clear(), list(controller.prepare(portal.now_s + 120))
     assert not calls
+
+
+def test_the_meter_is_told_by_how_much_the_windows_gain_has_raised_the_estimate():
+    portal = Portal(True)
+    controller, demand = portal.controller, portal.controller.demand
+    controller.window.loss.learn(0.5), portal.go(0), portal.go(60)
+    calls, demand.plain_l20 = lessons(portal), demand.estimated_l20 / 3
+    list(controller.prepare(portal.now_s + 60))
+    assert calls["meter"][1] == pytest.approx(3)
 
 
 @pytest.mark.parametrize(

@@ -183,7 +183,7 @@ class Meter:
     ) -> None:
         """Once a minute, while the estimate is trusted. It may be `window_gain` too high, if the window was cleaned.
 
-        `snow_gain` is 1 outside the snow season. `of_cloudless` is the lux sensor's reading over a cloudless sky's.
+        `snow_gain` is 1 outside the snow season. `of_cloudless` is the lux behind it over a cloudless sky's.
         """
         measured, ratios = self.health.value, self._ratios
         if measured is None or self.health.cause or bare_l20 < _DAYLIGHT_L20:
@@ -213,7 +213,7 @@ class Meter:
             self._new_block()
             ratios.learn(least, most, is_cloudy, snow_gain > 1.0)
             # A dirty lux sensor passes for cloud, and would leave a clean meter looking dirty for good.
-            if snow_gain == 1.0 and of_cloudless * window_gain > _SOUND_LUX:
+            if snow_gain == 1.0 and of_cloudless > _SOUND_LUX:
                 ratios.learn_usual(sqrt(least * most / window_gain), is_cloudy)
 
     def _new_block(self) -> None:
