@@ -94,6 +94,7 @@ class Soak:
         self.faults = Counter[str]()
         self.history: list[tuple[int, str]] = []
         self.running: list[Running] = []
+        self._last_cure: tuple[Trouble, int] | None = None  # and the resets before it
         self.now_s = self.untroubled_s = self.resets = self.posted_until_s = self.repeating_until_s = 0
         self.by_hand: dict[str, tuple[float, int]] = {}  # for a zone: its share of full light, and until when
         self.dim_s = [0] * len(self.site["output"])
@@ -131,8 +132,12 @@ class Soak:
             one.undo()
             self.history.append((self.now_s, "cured: " + one.trouble.name))
             if one.trouble.hidden:
-                port.console_in.extend(b"\x15cleaned\r" + b"cleaned lamps\r" * ("lamps" in self.features))
+                self._say_cleaned()
+                self._last_cure = one.trouble, len(port.resets)
                 return
+        if self._last_cure:
+            self._repeat_if_cut_off(*self._last_cure)
+            self._last_cure = None
         port.console_out.clear()
         port.uart_out.clear()
         if chance.random() >= self.fault_chance:
@@ -159,6 +164,17 @@ class Soak:
             name = chance.choice(list(passing))
             self._note(name)
             passing[name]()
+
+    def _say_cleaned(self) -> None:
+        self.board.port.console_in.extend(b"\x15cleaned\r" + b"cleaned lamps\r" * ("lamps" in self.features))
+
+    def _repeat_if_cut_off(self, trouble: Trouble, resets_before: int) -> None:
+        """If the power failed while the cure was being saved, its alarm is back, and the technician is still there."""
+        if len(self.board.port.resets) > resets_before:
+            self.history.append((self.now_s, "the cure is typed again"))
+            self._say_cleaned()
+            if "clock.offset_s" in trouble.changes:
+                self.board.port.console_in.extend(f"time set {utc.to_text(self.board.world.utc_s)}\r".encode())
 
     def _note(self, fault: str) -> None:
         self.faults[fault] += 1
