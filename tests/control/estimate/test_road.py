@@ -156,6 +156,12 @@ def test_the_worst_case_finds_the_shine_wherever_the_sun_can_stand_ahead(latitud
     assert 0.95 * most < worst_ratios(scene, latitude)[0] < 2.5 * most
 
 
+@pytest.mark.parametrize("heading", [42, 46, 50])
+def test_the_worst_case_is_the_same_for_a_sunrise_beside_the_road_and_a_sunset(heading):
+    scenes = [built(portal={"heading": to, "sky_share": 0}, surface=asphalt("R4")) for to in (heading, 360 - heading)]
+    assert worst_ratios(scenes[0], 46)[0] == pytest.approx(worst_ratios(scenes[1], 46)[0], rel=0.02)
+
+
 def _to_pole(latitude):
     return np.cos(radians(latitude)), np.sin(radians(latitude))
 

@@ -187,7 +187,8 @@ def test_a_loose_terminal_does_not_hide_a_stuck_sensor():
 
 
 @pytest.mark.parametrize(
-    ("value", "darkest", "alarm"), [(1100, 0, FROZEN), (900, 0, 0), (900, 20, FROZEN), (5, 20, COVERED)]
+    ("value", "darkest", "alarm"),
+    [(1100, 0, FROZEN), (900, 0, 0), (900, 20, FROZEN), (900, 0.5, FROZEN), (5, 20, COVERED)],
 )
 def test_a_steady_reading_is_frozen_unless_it_may_be_a_lamp_or_a_cover(value, darkest, alarm):
     health = lux_sensor()

@@ -125,6 +125,12 @@ def test_two_dim_days_that_agree_are_believed_outright(first, second, spells, be
     assert day(window, first, 25) == 1 and day(window, second, spells) == pytest.approx(believed)
 
 
+def test_the_afternoon_of_a_reset_counts_as_a_day():
+    window = Window()
+    feed(window, 0.3, 10, east=-0.5)
+    assert day(window, 0.3) == pytest.approx(0.3)
+
+
 def test_two_days_that_haze_could_explain_are_not():
     for level, is_believed in ((0.57, True), (0.59, False)):
         window = Window()
