@@ -76,6 +76,7 @@ def test_a_low_meter_while_the_lux_sensor_is_dead():
     assert (run.alarms, run.status.mode) == (["lux_missing"], "meter") and run.duty < 0.25
 
 
+@pytest.mark.slow
 def test_failed_lamps_with_no_inside_sensor(new_board):
     board = new_board()
     board.cabinet.lamps[0] = 0.0

@@ -96,6 +96,7 @@ def failures(board, engineer, is_guided=False):
     return [result.check for result in results if result.verdict != bench_test.PASSED]
 
 
+@pytest.mark.slow
 def test_a_sound_cabinet_passes_at_both_ends_and_the_middle(cabinet):
     engineer = Engineer(cabinet)
     assert failures(cabinet, engineer) == []
