@@ -140,6 +140,7 @@ def test_the_banks_that_are_left_make_up_what_they_can():
 
 
 @pytest.mark.parametrize("fulls", [(80, 80, 80), (20, 110, 110), (600, 600)])
+@pytest.mark.slow
 def test_equal_banks_burn_equally_over_a_year(fulls):
     tube = Tube(output=banks(*fulls, min_duty=0.1), portal={"rotate_banks": True}, step_s=1800)
     tube.lighting.inside = None

@@ -69,6 +69,7 @@ def test_planted_errors_are_found_within_their_doubts(run):
     ],
     ids=str,
 )
+@pytest.mark.slow
 def test_a_true_sensor_is_left_alone_in_any_air(run, truth):
     place = {key: getattr(Truth(**truth), key) for key in ("latitude", "longitude", "altitude_m")}
     found, words, written = run(logged(**truth), location=place)
@@ -126,6 +127,7 @@ def half_under_a_leaf(log):
         ({"first_day": "2027-03-18", "tilt": 20, "azimuth": 90}, lambda log: log, 46, "further east than typed"),
     ],
 )
+@pytest.mark.slow
 def test_nothing_is_proposed_from_a_log_that_is_not_sound(run, truth, spoil, latitude, reason):
     found, words, written = run(spoil(logged(**truth)), location={"latitude": latitude}, lux={"calibration": 1.3})
     assert reason in found["objections"][0] and "nothing is proposed" in words and "site file fits" not in words

@@ -209,6 +209,7 @@ def test_verify_judges_the_lux_alone(portalux):
     assert portalux("verify", "site.toml", "--log", saved(rows.assign(l20=2.5))).refused("log.csv", "by day")
 
 
+@pytest.mark.slow
 def test_the_parts_add_up_to_the_firmwares_estimate(portalux):
     site = site_with(lux={"tilt": 20, "azimuth": 150, "horizon": [20, 5, 10]}, model={"scene_scale": 1.2})
     log = read_log(Path(saved(portal(days="co"))), site, None, None, None, None)

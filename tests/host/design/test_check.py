@@ -219,6 +219,7 @@ def test_a_weather_years_level_is_its_75th_brightest_hour():
     assert found.level(found.snowy) == pytest.approx(0.9 * 0.7 * lux / math.pi, rel=0.02)
 
 
+@pytest.mark.slow
 def test_check_and_resize_take_a_year_of_weather_and_no_less(portalux):
     times = pd.date_range("2027-01-01", "2027-12-31", freq="19h", tz="UTC")
     weather = pd.DataFrame({"time": times, "ghi": 0.3 * pvlib.location.Location(46, 9).get_clearsky(times).ghi})

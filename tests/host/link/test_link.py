@@ -132,6 +132,7 @@ def test_time_in_which_the_host_was_held_up_is_not_counted_against_the_board(sil
         assert link.ask("status") == ["late"]
 
 
+@pytest.mark.slow
 def test_the_firmware_compiles_for_each_board(board_name):
     files = build.all_files(site_file_with(board_name))
     assert b'"/portalux/control/controller.mpy"' in files["/firmware.bin"] and files["/archive.mpy"].startswith(

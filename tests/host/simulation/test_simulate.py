@@ -76,6 +76,7 @@ def test_an_injected_fault_keeps_to_its_hours(portalux):
         ("fire", "fire"),
     ],
 )
+@pytest.mark.slow
 def test_each_injected_fault_raises_its_alarm(portalux, kind, alarm):
     assert re.search(
         f"Alarms .*: {alarm} [^,]*\n", portalux("simulate", "--fault", f"{kind}@2026-06-21T10:00/2026-06-21T12:00").out

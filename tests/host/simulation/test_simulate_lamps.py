@@ -56,6 +56,7 @@ def test_lamps_out_is_noticed_in_five_minutes_and_forgiven_after_the_repair(port
 
 
 @pytest.mark.parametrize("kind", ["inside-dead", "inside-frozen", "inside-absurd", "inside-covered"])
+@pytest.mark.slow
 def test_faults_of_the_inside_sensor(portalux, kind):
     out = portalux("simulate", write_site(**AGEING, **INSIDE), "--fault", kind + "@15:00-18:00").out
     assert re.search("Alarms .*inside_fault [23]\\.. h\n", out)
